@@ -1,0 +1,1 @@
+"""Plain data: networks, candidates, requirements, outcomes and errors."""

@@ -1,0 +1,101 @@
+"""What a run found, in the caller's own node ids."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from kconnect.model.errors import WeakSpot
+from kconnect.model.network import Network
+
+Survive = Literal["nodes", "edges"]
+Method = Literal["auto", "cheriyan-vegh", "rounding", "exact"]
+StoppedBy = Literal["proof", "gap", "time_limit", "effort", "interrupt", "completion", "solver_failure"]
+
+
+def gap_between(cost: float, lower_bound: float) -> float:
+    return max(0.0, (cost - lower_bound) / cost) if cost > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run. `cost` and `gap` are None until it has a design."""
+
+    phase: str
+    seconds: float
+    cost: float | None
+    lower_bound: float
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.cost is None else gap_between(self.cost, self.lower_bound)
+
+
+@dataclass(frozen=True)
+class Phase:
+    """One step of a method.
+
+    A step of the paper's algorithm gives the `cost` that it added, and ROOTED its `roots`. The
+    relaxation gives the bound that it reached, and any other step the cost of the best design after it.
+    """
+
+    name: str
+    seconds: float
+    cost: float
+    roots: tuple[Hashable, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A checked design, and a lower bound on the cost of every design."""
+
+    problem: Literal["design", "augment"]
+    k: int
+    survive: Survive
+    method: Method
+    status: Literal["optimal", "feasible"]
+    stopped_by: StoppedBy
+    cost: float
+    lower_bound: float
+    edges: tuple[tuple[Hashable, Hashable], ...] = field(repr=False)
+    """The edges to build, required ones included."""
+    network: Network = field(repr=False, compare=False)
+    """The network once built: the existing edges (`Status.EXISTING`), then `edges` in their order.
+
+    Every new edge has its cost in `costs`, and `cost_source` and `cost_unit` describe those.
+    """
+    guarantee: float | None = None
+    """The factor over the optimum that a theorem proves for this run, where one applies."""
+    seconds: float = field(default=0.0, compare=False)
+    phases: tuple[Phase, ...] = field(default=(), repr=False, compare=False)
+    history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
+    """Cost and bound over time."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    options: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """The options that shaped the problem, as JSON values, so that `verify` can pose it again."""
+    certificate: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
+    """The rows and multipliers behind the bound, as JSON values."""
+
+    @property
+    def gap(self) -> float:
+        """(cost − lower_bound) / cost, and 0 at cost 0."""
+        return gap_between(self.cost, self.lower_bound)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """How many failures a network survives, and where it is weakest."""
+
+    survive: Survive
+    connectivity: int
+    cut: tuple[Any, ...] | None
+    """A smallest cut: nodes, or (u, v) pairs if edges fail. None if no set of nodes is a cut."""
+    stranded: tuple[Hashable, ...]
+    """The smaller side of that cut."""
+    network: Network = field(repr=False, compare=False)
+    """The edges that count: none forbidden, and parallel ones merged unless edges fail."""
+    k: int | None = None
+    passes: bool | None = None
+    """Whether it meets k, or each node's own requirement where it has one. None without k."""
+    weak_spots: tuple[WeakSpot, ...] = field(default=(), repr=False)
+    """The cuts that fall short of k, worst first; without k, smallest cuts."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
