@@ -1,0 +1,151 @@
+"""A result in plain words, the same in the terminal, on the page and in a notebook.
+
+No sentence claims more than was proved: a gap is rounded up, a lower bound down, and only an optimal
+design is called the cheapest.
+"""
+
+from collections import Counter
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from kconnect.model.metric import Metric
+from kconnect.model.network import Network
+from kconnect.model.outcome import Outcome, Survey, Survive
+
+_SIGNIFICANT_DIGITS = 5
+
+
+def number(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """Five significant digits, or every digit before the point, with no exponent or trailing zero.
+
+    >>> number(1624.4321), number(12.5), number(19982859.0), number(0.000123456)
+    ('1,624.4', '12.5', '19,982,859', '0.00012346')
+    """
+    return _digits(value, _SIGNIFICANT_DIGITS, rounding)
+
+
+def percent(gap: float) -> str:
+    """A gap to two significant digits, rounded up.
+
+    >>> percent(0.01231), percent(0.05), percent(1e-9), percent(0)
+    ('1.3%', '5%', '0.01%', '0%')
+    """
+    return _digits(max(100 * gap, 0.01) if gap > 0 else 0, 2, ROUND_CEILING) + "%"
+
+
+def count(how_many: int, noun: str) -> str:
+    """`count(1, "node")` is "1 node", and `count(1200, "node")` is "1,200 nodes"."""
+    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
+
+
+def unit(network: Network) -> str:
+    """The unit of the network's costs, or "" if none is known."""
+    measured = not network.cost_source and network.matrix is None and network.metric.spherical
+    described = network.cost_source in (Metric.GREAT_CIRCLE.value, Metric.GEO.value)
+    return network.cost_unit or ("km" if measured or described else "")
+
+
+def amount(cost: float, network: Network, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A cost with its unit."""
+    return f"{number(cost, rounding)} {unit(network)}".rstrip()
+
+
+def lower_bound(outcome: Outcome) -> str:
+    """The lower bound with its unit, rounded down unless it is the proved optimum."""
+    rounding = ROUND_HALF_EVEN if outcome.status == "optimal" else ROUND_FLOOR
+    return amount(outcome.lower_bound, outcome.network, rounding)
+
+
+def survival(result: Outcome | Survey) -> str:
+    """What the network survives: for an outcome, once its edges are built."""
+    if isinstance(result, Survey):
+        return _measured_survival(result)
+    needs = _needs(result.network, result.k)
+    top = max(needs)
+    promise = f"connected when {_failures(top - 1, result.survive)}"
+    if len(needs) == 1 and top > 0:
+        return f"The network stays {promise}." if top > 1 else "The network is connected."
+    if top == 0 or needs[top] == 1:
+        return "Each pair of nodes has as many disjoint paths as both ask for."
+    sites = f"The {needs[top]:,} nodes that ask for {count(top, 'path')}"
+    return f"{sites} {f'stay {promise}' if top > 1 else 'are connected'}; the rest get what they ask for."
+
+
+def cost(outcome: Outcome) -> str:
+    """How many edges to build, and what they cost."""
+    if not outcome.edges:
+        return "There is nothing to build."
+    edges = count(len(outcome.edges), "new edge" if outcome.problem == "augment" else "edge")
+    source = f" ({outcome.network.cost_source})" if outcome.network.cost_source else ""
+    return f"Build {edges} at a cost of {amount(outcome.cost, outcome.network)}{source}."
+
+
+def quality(outcome: Outcome) -> str:
+    """How far from the cheapest the design can be."""
+    if outcome.status == "optimal":
+        return "This is proved to be the cheapest design."
+    if outcome.gap == 0:
+        return f"No design costs less than {lower_bound(outcome)}."
+    saving = percent(outcome.gap)
+    return f"Another design could save at most {saving}: none costs less than {lower_bound(outcome)}."
+
+
+def weakness(survey: Survey) -> str:
+    """What a smallest cut does."""
+    if survey.cut is None:
+        return "No set of failed nodes separates the rest."
+    stranded = count(len(survey.stranded), "node")
+    if not survey.cut:
+        return f"Even with no failure, it has {stranded} cut off."
+    return f"The failure of {count(len(survey.cut), survey.survive[:-1])} can cut off {stranded}."
+
+
+def verdict(survey: Survey) -> str:
+    """Whether the network meets k, or "" if no k was asked for."""
+    if survey.k is None:
+        return ""
+    uniform = set(_needs(survey.network, survey.k)) == {survey.k}
+    requirement = f"k = {survey.k}" if uniform else f"what its nodes ask for, up to k = {survey.k}"
+    return f"It {'meets' if survey.passes else 'does not meet'} {requirement}."
+
+
+def sentences(result: Outcome | Survey) -> list[str]:
+    """The whole summary, with `survival` first."""
+    if isinstance(result, Survey):
+        return [sentence for sentence in (survival(result), weakness(result), verdict(result)) if sentence]
+    return (
+        [survival(result), cost(result), quality(result)]
+        if result.edges
+        else [survival(result), cost(result)]
+    )
+
+
+def _digits(value: float, significant: int, rounding: str) -> str:
+    # Twelve digits drop the float's noise, which would otherwise round 100 * 0.07 up to 7.1.
+    exact = Decimal(f"{value:.12g}" if abs(value) < 1e11 else value)
+    if not exact.is_finite():
+        return str(value)
+    places = max(0, significant - 1 - exact.adjusted())
+    rounded = exact.scaleb(places).to_integral_value(rounding).scaleb(-places)
+    text = f"{rounded + 0:,f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def _needs(network: Network, k: int) -> dict[int, int]:
+    """How many nodes ask for each connectivity."""
+    if network.needs is None:
+        return {k: len(network.nodes)}
+    return Counter(k if need < 0 else need for need in network.needs.tolist())
+
+
+def _failures(how_many: int, survive: Survive) -> str:
+    return f"any one {survive[:-1]} fails" if how_many == 1 else f"any {how_many} {survive} fail"
+
+
+def _measured_survival(survey: Survey) -> str:
+    if survey.connectivity > 1:
+        return f"The network stays connected when {_failures(survey.connectivity - 1, survey.survive)}."
+    if survey.cut is None:
+        return "The network is connected."
+    if survey.connectivity == 0:
+        return "The network is not connected."
+    return f"The network is connected, but one failed {survey.survive[:-1]} can split it."
