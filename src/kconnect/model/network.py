@@ -1,14 +1,16 @@
 """A network as the user gave it."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from kconnect.model.arrays import Floats, Ints
+from kconnect.model import checks
+from kconnect.model.arrays import Floats, Ints, ints
+from kconnect.model.errors import InputError
 from kconnect.model.metric import Metric
 
 Columns = Mapping[str, Sequence[Any]]
@@ -61,8 +63,113 @@ class Network:
     notes: tuple[str, ...] = ()
     """What was merged, dropped or assumed in reading."""
 
+    @classmethod
+    def from_points(
+        cls,
+        points: ArrayLike,
+        nodes: Iterable[Hashable] | None = None,
+        *,
+        coordinates: Literal["planar", "geographic"] = "planar",
+    ) -> "Network":
+        """Nodes at rows of (x, y), or of (longitude, latitude), with every pair a candidate.
+
+        `nodes` are their ids, by default the numbers from 0.
+
+        >>> Network.from_points([(0, 0), (3, 4), (6, 0)], "abc")
+        <Network of 3 nodes and 0 edges>
+        """
+        if coordinates not in ("planar", "geographic"):
+            raise InputError(f"coordinates must be 'planar' or 'geographic', not {coordinates!r}")
+        at = checks.as_floats(points, "points")
+        if at.ndim != 2 or at.shape[1] != 2:
+            raise InputError(f"points must be rows of two coordinates, not an array of shape {at.shape}")
+        ids = checks.distinct_ids(nodes, len(at))
+        metric = Metric.GREAT_CIRCLE if coordinates == "geographic" else Metric.EUCLIDEAN
+        wrong = checks.unusable(np.abs(at)).any(axis=1) | (metric.spherical & checks.off_the_globe(at))
+        for row in np.flatnonzero(wrong)[:1]:
+            expected = "a longitude and a latitude" if metric.spherical else "a finite position"
+            raise InputError(f"node {ids[row]!r} is at {tuple(at[row].tolist())}, which is not {expected}")
+        return cls(ids, *_no_edges(), points=at, metric=metric)
+
+    @classmethod
+    def from_matrix(cls, matrix: ArrayLike, nodes: Iterable[Hashable] | None = None) -> "Network":
+        """Nodes with a symmetric matrix of costs, in which infinity marks a pair that is no candidate.
+
+        The diagonal is ignored, and 0 elsewhere is a free edge.
+
+        >>> Network.from_matrix([[0, 2, 5], [2, 0, 4], [5, 4, 0]])
+        <Network of 3 nodes and 0 edges>
+        """
+        costs = checks.as_floats(matrix, "a cost matrix")
+        if costs.ndim != 2 or costs.shape[0] != costs.shape[1]:
+            raise InputError(f"a cost matrix must be square, not of shape {costs.shape}")
+        ids = checks.distinct_ids(nodes, len(costs))
+        costs = checks.symmetric(costs, ids, lambda row: f"row {row}")
+        return cls(ids, *_no_edges(), matrix=costs, cost_source="the cost matrix")
+
+    @classmethod
+    def from_edges(cls, edges: Iterable[Sequence[Any]], nodes: Iterable[Hashable] | None = None) -> "Network":
+        """A network of (u, v, cost) triples, or of (u, v) pairs, which cost 1.
+
+        `nodes` lists every id, where some have no edge or their order matters.
+
+        >>> Network.from_edges([("a", "b", 2.5), ("b", "c", 4)])
+        <Network of 3 nodes and 2 edges>
+        """
+        rows = _edge_rows(edges)
+        named = [node for row in rows for node in row[:2]]
+        ids = checks.distinct_ids(dict.fromkeys(named) if nodes is None else nodes)
+        index = {node: position for position, node in enumerate(ids)}
+        if unknown := [node for node in dict.fromkeys(named) if node not in index]:
+            raise InputError(f"edges name unknown nodes: {checks.listed(unknown)}")
+        ends = ints([index[node] for node in named]).reshape(-1, 2)
+        priced = any(len(row) == 3 for row in rows)
+        costs = _edge_costs(rows) if priced else np.full(len(rows), np.nan)
+        kept = ends[:, 0] != ends[:, 1]
+        return cls(
+            ids,
+            ends[kept],
+            costs[kept],
+            np.zeros(kept.sum(), dtype=np.int8),
+            cost_source="the given costs" if priced else "",
+            notes=tuple(checks.loop_notes([ids[node] for node in ends[~kept, 0]])),
+        )
+
     def label(self, node: int) -> str:
         return str(self.nodes[node]) if self.labels is None else self.labels[node]
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.nodes)} nodes and {len(self.ends)} edges>"
+
+
+def _no_edges() -> tuple[Ints, Floats, NDArray[np.int8]]:
+    return np.zeros((0, 2), dtype=np.int32), np.zeros(0), np.zeros(0, dtype=np.int8)
+
+
+def _edge_rows(edges: Iterable[Sequence[Any]]) -> list[tuple[Any, ...]]:
+    if isinstance(edges, np.ndarray) and edges.ndim == 2:
+        # An array that holds costs makes floats of whole-number ids too.
+        edges = [[*map(_whole, row[:2]), *row[2:]] for row in edges.tolist()]
+    try:
+        rows = [(edge,) if isinstance(edge, str) else tuple(edge) for edge in edges]
+        hash(tuple(row[:2] for row in rows))
+    except TypeError as error:
+        raise InputError(f"each edge must be (u, v) or (u, v, cost), with hashable ends ({error})") from None
+    if wrong := [row for row in rows if len(row) not in (2, 3)]:
+        raise InputError(f"each edge must be (u, v) or (u, v, cost), unlike {checks.listed(wrong, 1)}")
+    return rows
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _edge_costs(rows: list[tuple[Any, ...]]) -> Floats:
+    if bare := [row for row in rows if len(row) == 2]:
+        raise InputError(f"some edges have a cost, but not {checks.listed(bare)}")
+    costs = checks.as_floats([row[2] for row in rows], "costs")
+    if costs.ndim != 1:
+        raise InputError("each cost must be one number")
+    for row in np.flatnonzero(checks.unusable(costs))[:1]:
+        raise InputError(f"the cost of edge {rows[row][:2]!r} {checks.cost_fault(costs[row])}")
+    return costs

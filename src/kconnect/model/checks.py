@@ -1,0 +1,81 @@
+"""The rules that costs, points and matrices must meet, wherever they come from."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from kconnect.model.arrays import Flags, Floats
+from kconnect.model.errors import InputError
+
+LARGEST = 1e100
+"""The largest cost or coordinate. Squares and sums of such numbers stay finite."""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(values: Sequence[Any], most: int = 5) -> str:
+    """The first few values, quoted so that they are safe to print."""
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(repr, values[:most])) + more
+
+
+def as_floats(values: Any, what: str) -> Floats:
+    """A copy of `values` as an array."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be real numbers, in rows of one length ({error})") from None
+
+
+def distinct_ids(nodes: Iterable[Hashable] | None, count: int | None = None) -> list[Hashable]:
+    """`nodes` as a list of `count` different ids. Without them, the numbers from 0."""
+    if nodes is None:
+        return list(range(count or 0))
+    ids = list(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes)
+    if count is not None and len(ids) != count:
+        raise InputError(f"there are {counted(len(ids), 'node id')} for {counted(count, 'row')}")
+    try:
+        last = {node: index for index, node in enumerate(ids)}
+    except TypeError as error:
+        raise InputError(f"node ids must be hashable ({error})") from None
+    if repeated := [node for index, node in enumerate(ids) if last[node] != index]:
+        raise InputError(f"node ids repeat: {listed(repeated)}")
+    return ids
+
+
+def unusable(costs: Floats) -> Flags:
+    return ~((costs >= 0) & (costs <= LARGEST))
+
+
+def cost_fault(cost: float) -> str:
+    """Why an `unusable` cost is so."""
+    return "is negative" if cost < 0 else "is not a number" if np.isnan(cost) else "is infinite or too large"
+
+
+def off_the_globe(points: Floats) -> Flags:
+    """Which rows cannot be a longitude and a latitude. Longitudes may also run from 0 to 360."""
+    return (points[:, 0] < -180) | (points[:, 0] > 360) | (np.abs(points[:, 1]) > 90)
+
+
+def loop_notes(loops: Sequence[Hashable]) -> list[str]:
+    return [f"Dropped {counted(len(loops), 'loop')}, at {listed(loops)}."] if loops else []
+
+
+def symmetric(matrix: Floats, ids: Sequence[Hashable], where: Callable[[int], str]) -> Floats:
+    """A cost matrix with a zero diagonal. `matrix` may be changed, and `where` names one of its rows."""
+    np.fill_diagonal(matrix, 0.0)
+    for u, v in np.argwhere(unusable(matrix) & (matrix != np.inf))[:1]:
+        raise InputError(f"{where(u)}: the cost from {ids[u]!r} to {ids[v]!r} {cost_fault(matrix[u, v])}")
+    if (matrix == matrix.T).all():
+        return matrix
+    for u, v in np.argwhere(~np.isclose(matrix, matrix.T, rtol=1e-9, atol=0))[:1]:
+        raise InputError(
+            f"{where(u)}: the matrix is asymmetric: {ids[u]!r} to {ids[v]!r} costs {matrix[u, v]:.12g} "
+            f"and the way back {matrix[v, u]:.12g}, but edges have no direction"
+        )
+    return np.minimum(matrix, matrix.T)
