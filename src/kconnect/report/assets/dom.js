@@ -1,0 +1,34 @@
+// Building elements and phrases. Strings only ever become text nodes, so no name is read as markup.
+
+const byId = (id) => document.getElementById(id);
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const numeral = (value) => value.toLocaleString("en", { maximumSignificantDigits: 12 });
+
+const count = (howMany, noun) => `${numeral(howMany)} ${noun}${howMany === 1 ? "" : "s"}`;
+
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+/** The first `most` items by name, and how many are left out. */
+function listed(items, nameOf, most) {
+  const names = items.slice(0, most).map(nameOf).join(", ");
+  return items.length > most ? `${names} and ${numeral(items.length - most)} more` : names;
+}
+
+/** Fill `list` a batch at a time, since thousands of elements would make the page slow. */
+function fillInBatches(list, moreButton, items, render) {
+  const BATCH = 100;
+  const addBatch = () => {
+    const shown = list.children.length;
+    list.append(...items.slice(shown, shown + BATCH).map(render));
+    moreButton.hidden = list.children.length === items.length;
+  };
+  list.replaceChildren();
+  moreButton.onclick = addBatch;
+  addBatch();
+}

@@ -1,0 +1,14 @@
+// Starting the page.
+
+function start() {
+  const network = new Network(JSON.parse(byId("data").textContent));
+  const failures = new Failures(network);
+  setUpFailurePanel(network, failures);
+  const map = new NetworkMap(network, failures);
+  setUpWeakSpots(network, failures, map);
+  setUpSearch(network, failures, map);
+  setUpTable(network, failures, map);
+  setUpHistory(network.data);
+}
+
+start();

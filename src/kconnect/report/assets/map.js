@@ -1,0 +1,102 @@
+// The map: it joins the view, the painter and the reader's gestures.
+
+class NetworkMap {
+  /** A drawing of more points is not redrawn during a gesture, but moved as an image until a pause. */
+  static MOST_POINTS_LIVE = 4000;
+  static PAUSE_MS = 120;
+
+  constructor(network, failures) {
+    Object.assign(this, { network, failures, surface: byId("map"), view: new View(network.data.size) });
+    this.painter = new Painter(byId("drawing"), network, this.view);
+    this.highlighter = new Painter(byId("highlight"), network, this.view);
+    this.surface.classList.toggle("geographic", network.data.land !== null);
+    this.#resize();
+    new ResizeObserver(() => this.#resize()).observe(this.surface);
+    failures.addEventListener("change", () => {
+      this.#point(null);
+      this.#paintSoon();
+    });
+    listenForGestures(this.surface, {
+      pan: (dx, dy) => this.#move(() => this.view.pan(dx, dy)),
+      zoom: (...how) => this.#move(() => this.view.zoomBy(...how)),
+      hover: (x, y) => this.#point(this.#itemAt(x, y, false), [x, y]),
+      leave: () => this.#point(null),
+      tap: (x, y, touch) => this.#tap(x, y, touch),
+    });
+    byId("zoom-in").onclick = () => this.#move(() => this.view.zoomBy(2));
+    byId("zoom-out").onclick = () => this.#move(() => this.view.zoomBy(0.5));
+    byId("zoom-all").onclick = () => this.#frame(this.view.whole, 1);
+  }
+
+  /** Bring `items` into view, close enough for about fifty nodes to fill the map. */
+  show(items) {
+    this.#frame(this.network.boxAround(items), Math.max(1, Math.sqrt(this.network.nodes.length / 50), this.view.zoom));
+    this.surface.scrollIntoView({ block: "nearest" });
+  }
+
+  /** Bring one item into view, and describe it. */
+  visit(item) {
+    this.show([item]);
+    this.#point(item, this.view.toScreen(this.network.anchorOf(item)));
+  }
+
+  #frame(box, mostZoom) {
+    this.view.frame(box, mostZoom);
+    this.#point(null);
+    this.#paintSoon();
+  }
+
+  #resize() {
+    const { clientWidth, clientHeight } = this.surface;
+    if (!clientWidth || (clientWidth === this.view.width && clientHeight === this.view.height)) return;
+    this.view.resize(clientWidth, clientHeight);
+    this.#point(null);
+    this.#paint();
+  }
+
+  #tap(x, y, touch) {
+    const item = this.#itemAt(x, y, touch);
+    if (item) this.failures.toggle(item);
+    this.#point(item, [x, y]);
+  }
+
+  /** What a click would fail. Where edges fail, a node takes only the clicks that land right on it. */
+  #itemAt(x, y, touch) {
+    const at = this.view.toPicture(x, y);
+    const reach = (touch ? 18 : 9) / this.view.scale;
+    return (
+      this.network.nearestNode(...at, this.network.data.survive === "nodes" ? reach : 0.4 * reach) ??
+      this.network.nearestEdge(...at, 0.7 * reach, this.failures.withNew) ??
+      this.network.nearestNode(...at, reach)
+    );
+  }
+
+  #point(item, pixel) {
+    if (item?.kind !== this.pointed?.kind || item?.index !== this.pointed?.index) this.highlighter.highlight(item);
+    this.pointed = item;
+    this.surface.classList.toggle("pointing", item !== null);
+    if (item) showTooltip(item, pixel, this.network, this.failures);
+    else byId("tooltip").hidden = true;
+  }
+
+  #move(change) {
+    change();
+    this.#point(null);
+    if (this.painted.points <= NetworkMap.MOST_POINTS_LIVE) return this.#paintSoon();
+    const [x, y] = this.view.toScreen(this.painted.corner);
+    this.painter.canvas.style.transform = `translate(${x}px, ${y}px) scale(${this.view.scale / this.painted.scale})`;
+    clearTimeout(this.pause);
+    this.pause = setTimeout(() => this.#paintSoon(), NetworkMap.PAUSE_MS);
+  }
+
+  #paintSoon() {
+    cancelAnimationFrame(this.frameRequest);
+    this.frameRequest = requestAnimationFrame(() => this.#paint());
+  }
+
+  #paint() {
+    const points = this.painter.paint(this.failures);
+    this.painted = { points, corner: this.view.toPicture(0, 0), scale: this.view.scale };
+    this.painter.canvas.style.transform = "";
+  }
+}

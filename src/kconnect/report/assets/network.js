@@ -1,0 +1,98 @@
+// The network and its geometry. An item is {kind: "nodes" | "edges", index}.
+
+/** A line through flat [x, y, x, y, …] points, with the box around it. */
+function lineThrough(points) {
+  const line = { points, left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
+  for (let i = 0; i < points.length; i += 2) {
+    line.left = Math.min(line.left, points[i]);
+    line.right = Math.max(line.right, points[i]);
+    line.top = Math.min(line.top, points[i + 1]);
+    line.bottom = Math.max(line.bottom, points[i + 1]);
+  }
+  return line;
+}
+
+function lineFromSteps(steps, scale = 1) {
+  const points = steps.map((step) => step * scale);
+  for (let i = 2; i < points.length; i++) points[i] += points[i - 2];
+  return lineThrough(points);
+}
+
+const overlap = (a, b) => a.left <= b.right && b.left <= a.right && a.top <= b.bottom && b.top <= a.bottom;
+
+function distanceToLine({ points }, x, y) {
+  let least = Infinity;
+  for (let i = 2; i < points.length; i += 2) {
+    const [dx, dy] = [points[i] - points[i - 2], points[i + 1] - points[i - 1]];
+    const [px, py] = [x - points[i - 2], y - points[i - 1]];
+    const along = clamp((px * dx + py * dy) / (dx * dx + dy * dy || 1), 0, 1);
+    least = Math.min(least, Math.hypot(px - along * dx, py - along * dy));
+  }
+  return least;
+}
+
+class Network {
+  constructor(data) {
+    this.data = data;
+    const { x, y, names, optional } = data.nodes;
+    const { source, target, built, curves } = data.edges;
+    Object.assign(this, { x, y, names, source, target });
+    this.nodes = [...names.keys()];
+    this.edges = [...source.keys()];
+    this.optional = new Set(optional);
+    this.built = new Map(built.map(([edge, cost, text]) => [edge, { cost, text }]));
+    this.hasExisting = built.length < source.length;
+    this.hasStages = this.hasExisting && built.length > 0;
+    this.land = (data.land ?? []).map((ring) => lineFromSteps(ring, data.landScale));
+    this.degree = new Int32Array(names.length);
+    for (const node of source.concat(target)) this.degree[node]++;
+    this.lines = this.edges.map((edge) => {
+      const [u, v] = [source[edge], target[edge]];
+      return curves[edge]?.map((steps) => lineFromSteps(steps)) ?? [lineThrough([x[u], y[u], x[v], y[v]])];
+    });
+  }
+
+  nameOf({ kind, index }) {
+    return kind === "nodes" ? this.names[index] : `${this.names[this.source[index]]} – ${this.names[this.target[index]]}`;
+  }
+
+  /** Where to put a mark or a tooltip: on a node, or half way along an edge. */
+  anchorOf({ kind, index }) {
+    if (kind === "nodes") return [this.x[index], this.y[index]];
+    const { points } = this.lines[index][0];
+    const last = points.length / 2 - 1;
+    const [i, j] = [2 * Math.floor(last / 2), 2 * Math.ceil(last / 2)];
+    return [(points[i] + points[j]) / 2, (points[i + 1] + points[j + 1]) / 2];
+  }
+
+  boxAround(items) {
+    const pointsOf = (item) =>
+      item.kind === "nodes" ? this.anchorOf(item) : this.lines[item.index].flatMap((line) => line.points);
+    return lineThrough(items.flatMap(pointsOf));
+  }
+
+  nearestNode(x, y, reach) {
+    let nearest = null;
+    for (const index of this.nodes) {
+      if (Math.abs(this.x[index] - x) > reach) continue;
+      const distance = Math.hypot(this.x[index] - x, this.y[index] - y);
+      if (distance < reach) [nearest, reach] = [{ kind: "nodes", index }, distance];
+    }
+    return nearest;
+  }
+
+  nearestEdge(x, y, reach, withNew) {
+    const near = { left: x - reach, right: x + reach, top: y - reach, bottom: y + reach };
+    let nearest = null;
+    for (const index of this.edges) {
+      for (const line of this.lines[index]) {
+        if (!overlap(line, near) || (!withNew && this.built.has(index))) continue;
+        const distance = distanceToLine(line, x, y);
+        if (distance < reach) [nearest, reach] = [{ kind: "edges", index }, distance];
+      }
+    }
+    return nearest;
+  }
+}
+
+const itemsOf = (kind, indices) => Array.from(indices, (index) => ({ kind, index }));

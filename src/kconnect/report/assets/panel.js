@@ -1,0 +1,64 @@
+// The panel beside the map: what has failed, what that cuts off, and the weak spots.
+
+function setUpFailurePanel(network, failures) {
+  const MOST_NAMES = 50;
+
+  function effect(id, title, cutOff) {
+    const verdict = cutOff.size ? `${count(cutOff.size, "node")} cut off` : "Nothing is cut off";
+    return element(
+      "div",
+      { id, className: cutOff.size ? "effect broken" : "effect" },
+      element("p", { className: "quiet" }, title),
+      element("strong", {}, verdict),
+      element("p", { className: "quiet names" }, listed([...cutOff], (node) => network.names[node], MOST_NAMES)),
+    );
+  }
+
+  function refresh() {
+    const failed = failures.items;
+    const chip = (item) => element("button", { title: "Restore", onclick: () => failures.toggle(item) }, network.nameOf(item));
+    byId("failed").replaceChildren(...failed.map((item) => element("li", {}, chip(item))));
+    byId("hint").hidden = failed.length > 0;
+    byId("restore").hidden = failed.length === 0;
+    byId("show-before").setAttribute("aria-pressed", !failures.withNew);
+    byId("show-after").setAttribute("aria-pressed", failures.withNew);
+    byId("effects").replaceChildren(
+      network.hasStages ? effect("before", "Before the new edges", failures.before) : "",
+      effect("after", network.hasStages ? "With the new edges" : "", failures.after),
+    );
+  }
+
+  byId("stages").hidden = byId("key-saved").hidden = !network.hasStages;
+  byId("key-existing").hidden = !network.hasExisting;
+  byId("key-new").hidden = network.built.size === 0;
+  byId("restore").onclick = () => failures.reset();
+  byId("show-before").onclick = () => failures.showStage(false);
+  byId("show-after").onclick = () => failures.showStage(true);
+  failures.addEventListener("change", refresh);
+  refresh();
+}
+
+function setUpWeakSpots(network, failures, map) {
+  const { spots } = network.data;
+  const buttons = new Map();
+
+  function row(spot) {
+    const cut = [...itemsOf("nodes", spot.nodes), ...itemsOf("edges", spot.edges)];
+    const stranded = listed(spot.stranded, (node) => network.names[node], 2);
+    const onclick = () => {
+      failures.reset(spot);
+      map.show([...cut, ...itemsOf("nodes", spot.stranded)]);
+    };
+    const title = element("span", {}, listed(cut, (item) => network.nameOf(item), 4) || "No failure needed");
+    buttons.set(spot, element("button", { onclick }, title, element("span", { className: "quiet" }, `cuts off ${stranded}`)));
+    return element("li", {}, buttons.get(spot));
+  }
+
+  // With no existing edges every node starts out alone, and a list of them says nothing.
+  byId("weak-spots").hidden = spots.length === 0 || (!network.hasExisting && network.built.size > 0);
+  byId("spots-heading").textContent = network.hasStages ? "Weak spots before the new edges" : "Weak spots";
+  fillInBatches(byId("spots"), byId("more-spots"), spots, row);
+  failures.addEventListener("change", () => {
+    for (const [spot, button] of buttons) button.setAttribute("aria-current", spot === failures.spot);
+  });
+}

@@ -1,0 +1,42 @@
+// Finding a node by its name or id.
+
+/** Text without case or accents, so that "malmo" finds Malmö. */
+const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
+function setUpSearch(network, failures, map) {
+  const MOST_MATCHES = 7;
+  const [input, list] = [byId("search"), byId("matches")];
+  const keys = network.nodes.map((node) => [network.names[node], network.data.nodes.ids?.[node] ?? ""].map(folded));
+
+  function matches(query) {
+    const tests = [(key) => key === query, (key) => key.startsWith(query), (key) => key.includes(query)];
+    const found = tests.flatMap((test) => network.nodes.filter((node) => keys[node].some(test)));
+    return itemsOf("nodes", [...new Set(found)].slice(0, MOST_MATCHES));
+  }
+
+  function row(item) {
+    const visit = () => {
+      list.hidden = true;
+      map.visit(item);
+    };
+    const toggle = () => {
+      failures.toggle(item);
+      visit();
+    };
+    const action = element("button", { className: "link", onclick: toggle }, failures.has(item) ? "Restore" : "Fail");
+    return element("li", {}, element("button", { onclick: visit }, network.nameOf(item)), action);
+  }
+
+  input.oninput = input.onfocus = () => {
+    const query = folded(input.value.trim());
+    const rows = query ? matches(query).map(row) : [];
+    list.replaceChildren(...(rows.length ? rows : [element("li", {}, element("span", { className: "quiet" }, "No such node"))]));
+    list.hidden = !query;
+  };
+  input.onkeydown = (event) => {
+    if (event.key === "Enter") list.querySelector("button")?.click();
+  };
+  document.addEventListener("pointerdown", (event) => {
+    if (!input.parentElement.contains(event.target)) list.hidden = true;
+  });
+}

@@ -1,0 +1,44 @@
+// The sortable table of the edges to build.
+
+function setUpTable(network, failures, map) {
+  const { names, source, target, built } = network;
+  const edges = [...built.keys()];
+  const collator = new Intl.Collator(undefined, { numeric: true });
+  const nameColumn = (title, ends) => ({
+    title,
+    text: (edge) => names[ends[edge]],
+    compare: (a, b) => collator.compare(names[ends[a]], names[ends[b]]),
+  });
+  const costColumn = {
+    title: network.data.unit ? `Cost (${network.data.unit})` : "Cost",
+    text: (edge) => built.get(edge).text,
+    compare: (a, b) => built.get(a).cost - built.get(b).cost,
+  };
+  const columns = [nameColumn("From", source), nameColumn("To", target), costColumn];
+
+  function row(index) {
+    const onclick = () => {
+      failures.showStage(true);
+      map.visit({ kind: "edges", index });
+    };
+    const onkeydown = (event) => {
+      if (event.key === "Enter") onclick();
+    };
+    return element("tr", { onclick, onkeydown, tabIndex: 0 }, ...columns.map(({ text }) => element("td", {}, text(index))));
+  }
+
+  function sortBy(column, order) {
+    for (const { heading } of columns) heading.removeAttribute("aria-sort");
+    column.heading.setAttribute("aria-sort", order);
+    edges.sort(order === "ascending" ? column.compare : (a, b) => column.compare(b, a));
+    fillInBatches(byId("edge-rows"), byId("more-edges"), edges, row);
+  }
+
+  for (const column of columns) {
+    const onclick = () => sortBy(column, column.heading.getAttribute("aria-sort") === "ascending" ? "descending" : "ascending");
+    column.heading = element("th", { scope: "col" }, element("button", { onclick }, column.title));
+    byId("edge-headings").append(column.heading);
+  }
+  byId("edges").hidden = edges.length === 0;
+  sortBy(costColumn, "descending");
+}

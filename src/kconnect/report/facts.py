@@ -1,0 +1,40 @@
+"""The figures of a result, as labelled text for the page and for notebooks."""
+
+from kconnect.model.outcome import Outcome, StoppedBy, Survey
+from kconnect.report import words
+
+_STOPS: dict[StoppedBy, str] = {
+    "proof": "until the design was proved cheapest",
+    "gap": "until it reached the gap asked for",
+    "time_limit": "until the time limit",
+    "effort": "until it had spent its usual effort",
+    "interrupt": "until it was interrupted",
+    "completion": "to its end",
+    "solver_failure": "until the solver failed",
+}
+
+
+def figures(result: Outcome | Survey) -> dict[str, str]:
+    network = result.network
+    if isinstance(result, Survey):
+        return {
+            "Nodes": f"{len(network.nodes):,}",
+            "Edges": f"{len(network.ends):,}",
+            f"{result.survive[:-1].capitalize()} connectivity": str(result.connectivity),
+        }
+    return {
+        "Cost": words.amount(result.cost, network),
+        "Lower bound": words.lower_bound(result),
+        "Gap": "0%" if result.status == "optimal" else words.percent(result.gap),
+        "Edges to build": f"{len(result.edges):,}",
+        "Nodes": f"{len(network.nodes):,}",
+    }
+
+
+def notes(result: Outcome | Survey) -> list[str]:
+    """How the result was reached, and what was assumed on the way."""
+    said = list(dict.fromkeys((*result.network.notes, *result.notes)))
+    if isinstance(result, Survey):
+        return said
+    run = f"The {result.method} method ran for {result.seconds:,.2f} s, {_STOPS[result.stopped_by]}."
+    return [run, *said]

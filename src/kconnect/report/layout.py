@@ -1,0 +1,83 @@
+"""A position for every node, where the input gives none or the same one twice."""
+
+import networkx as nx
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from kconnect.model.arrays import Floats, Ints, Longs
+
+_PIVOTS = 60
+_MOST_NODES_TO_REFINE = 300
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+_FAN_STEP = 0.002
+"""How far apart nodes in one place are drawn, as a fraction of the picture."""
+
+
+def computed(n: int, ends: Ints) -> Floats:
+    """Positions whose distances follow the number of edges between the nodes."""
+    if n < 3:
+        return np.column_stack([np.arange(n, dtype=float), np.zeros(n)])
+    small = n <= _MOST_NODES_TO_REFINE
+    pivots = np.arange(n) if small else np.random.default_rng(0).choice(n, _PIVOTS, replace=False)
+    hops = dijkstra(_adjacency(n, ends), indices=pivots, unweighted=True)
+    reached = np.isfinite(hops)
+    hops[~reached] = hops[reached].max() + 1
+    positions = _scaled(hops)
+    if not small:
+        return positions
+    distances = {node: dict(enumerate(row)) for node, row in enumerate(hops)}
+    start = dict(enumerate(fanned_out(positions.round(6))))
+    return np.array(list(nx.kamada_kawai_layout(nx.empty_graph(n), dist=distances, pos=start).values()))
+
+
+def completed(positions: Floats, ends: Ints) -> Floats:
+    """Put each node at NaN among its neighbours, or below the picture if no path leads to a placed one."""
+    positions = positions.copy()
+    adjacency = _adjacency(len(positions), ends)
+    placed = np.isfinite(positions).all(axis=1)
+    positions[~placed] = 0
+    while (reached := ~placed & ((neighbours := adjacency @ placed.astype(float)) > 0)).any():
+        positions[reached] = (adjacency @ positions)[reached] / neighbours[reached, None]
+        placed |= reached
+    (left, bottom), size = positions[placed].min(axis=0), extent(positions[placed])
+    positions[~placed, 0] = left + np.linspace(0, np.ptp(positions[placed, 0]), np.count_nonzero(~placed))
+    positions[~placed, 1] = bottom - 0.05 * size
+    return positions
+
+
+def fanned_out(positions: Floats) -> Floats:
+    """Move nodes that share a place onto a small spiral, so that zooming in tells them apart."""
+    rank = repeats(positions)
+    radius = _FAN_STEP * extent(positions) * np.sqrt(rank)
+    turn = _GOLDEN_ANGLE * rank
+    moved: Floats = positions + radius[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+    return moved
+
+
+def extent(positions: Floats) -> float:
+    """The longer side of the box around `positions`, and 1 if they are all in one place."""
+    return float(np.ptp(positions, axis=0).max()) or 1.0
+
+
+def repeats(rows: Floats | Ints) -> Longs:
+    """For each row, how many equal rows come before it."""
+    group = np.unique(rows, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(group, kind="stable")
+    rank = np.empty(len(rows), dtype=np.int64)
+    rank[order] = np.arange(len(rows)) - np.searchsorted(group[order], group[order])
+    return rank
+
+
+def _adjacency(n: int, ends: Ints) -> csr_array:
+    one_way = csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(n, n))
+    return one_way + one_way.T
+
+
+def _scaled(hops: Floats) -> Floats:
+    """Pivot MDS (Brandes and Pich, 2006): classical scaling from the distances to a few nodes."""
+    squares = hops**2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
+    _, strengths, axes = np.linalg.svd(centred, full_matrices=False)
+    positions: Floats = axes[:2].T * np.sqrt(strengths[:2] / 2)
+    return positions

@@ -1,0 +1,39 @@
+import shutil
+
+import pytest
+
+from kconnect import report
+
+_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="the page's tests need Playwright")
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if path is None:
+        pytest.skip("the page's tests need Chromium on PATH (on Debian: apt-get install chromium)")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=_OFFLINE)
+
+
+@pytest.fixture
+def open_page(browser, tmp_path):
+    """Open a result's page. The test fails if the page reports an error or asks for another file."""
+    faults, pages = [], []
+
+    def open_(result, weak_spots=(), **device):
+        path = tmp_path / f"page{len(pages)}.html"
+        report.write(result, path, weak_spots)
+        page = browser.new_page(**{"viewport": {"width": 1200, "height": 800}} | device)
+        pages.append(page)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+        page.goto(path.as_uri())
+        return page
+
+    yield open_
+    for page in pages:
+        page.close()
+    assert faults == []

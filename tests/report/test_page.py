@@ -1,0 +1,169 @@
+"""The page, used as a reader would use it, in Chromium."""
+
+import random
+
+import networkx as nx
+import pytest
+from report.samples import HOSTILE_NAMES, closed_path, network, outcome, survey
+
+from kconnect.model.arrays import ints
+from kconnect.model.errors import WeakSpot
+from kconnect.model.metric import Metric
+from kconnect.report.scene import COLOURS
+
+PHONE = {"viewport": {"width": 375, "height": 700}, "is_mobile": True, "has_touch": True}
+
+
+def find(page, name):
+    """Search for a node, which centres the map on it, and return that point."""
+    page.fill("#search", name)
+    page.press("#search", "Enter")
+    return centre(page)
+
+
+def centre(page):
+    box = page.locator("#map").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def texts(page, selector):
+    return page.locator(selector).all_text_contents()
+
+
+def cut_off(page, stage):
+    return set(page.text_content(f"#{stage} .names").split(", ")) - {""}
+
+
+def pointed_at(page, x, y):
+    page.mouse.move(x, y)
+    return page.text_content("#tooltip strong") if page.is_visible("#tooltip") else None
+
+
+def colours(page):
+    """The colours on the map, once it has been redrawn."""
+    script = """async () => {
+        await new Promise(requestAnimationFrame);
+        const canvas = document.getElementById("drawing");
+        const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        return [...new Set(new Uint32Array(data.buffer))];
+    }"""
+    return {"#" + pixel.to_bytes(4, "little")[:3].hex() for pixel in page.evaluate(script)}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_what_is_cut_off_agrees_with_networkx(open_page, seed):
+    rng = random.Random(seed)
+    before = nx.relabel_nodes(nx.random_labeled_tree(30, seed=seed), "n{}".format)
+    new = [(u, v, 1) for u, v in rng.sample(sorted(nx.non_edges(before)), 8)]
+    after = nx.compose(before, nx.Graph([edge[:2] for edge in new]))
+    page = open_page(outcome(network(before, before.edges, new)))
+    for node in rng.sample([node for node in before if before.degree(node) > 1], 5):
+        page.mouse.click(*find(page, node))
+        for stage, graph in (("before", before), ("after", after)):
+            graph.remove_node(node)
+            parts = list(nx.connected_components(graph))
+            largest = [part for part in parts if len(part) == max(map(len, parts))]
+            assert cut_off(page, stage) in [set(graph) - part for part in largest]
+            assert page.text_content(f"#{stage} strong").startswith(str(len(graph) - len(largest[0]) or "No"))
+    assert cut_off(page, "after")
+
+
+def test_a_click_fails_an_edge_and_a_second_restores_it(open_page):
+    page = open_page(outcome(closed_path(), survive="edges"), [WeakSpot((("b", "c"),), ("a", "b"))])
+    page.click("#spots button")
+    assert (cut_off(page, "before"), cut_off(page, "after")) == ({"a", "b"}, set())
+    page.click("#edge-rows tr")
+    page.mouse.click(*centre(page))
+    assert (texts(page, "#failed li"), cut_off(page, "after")) == (["b – c", "e – a"], {"a", "b"})
+    page.mouse.click(*centre(page))
+    assert (texts(page, "#failed li"), cut_off(page, "after")) == (["b – c"], set())
+
+
+def test_the_map_shows_a_weak_spot_before_and_after(open_page):
+    page = open_page(outcome(closed_path()), [WeakSpot(("c",), ("d", "e"))])
+    marks = {COLOURS[kind]: kind for kind in ("new", "saved", "cut-off")}
+    for button, expected in (
+        ("#spots button", {"new", "saved"}),
+        ("#show-before", {"cut-off"}),
+        ("#restore", set()),
+    ):
+        page.click(button)
+        assert {marks[colour] for colour in colours(page) & set(marks)} == expected
+
+
+def test_of_two_equal_halves_the_weak_spot_names_the_one_cut_off(open_page):
+    page = open_page(outcome(closed_path()), [WeakSpot(("c",), ("a", "b")), WeakSpot(("c",), ("d", "e"))])
+    for button, expected in zip(page.locator("#spots button").all(), ["ab", "de"], strict=True):
+        button.click()
+        assert cut_off(page, "before") == set(expected)
+
+
+def test_a_junction_that_asks_for_no_path_is_never_cut_off(open_page):
+    checked = network("abcdefg", ["ab", "bc", "de", "ef", "fg"], needs=ints([1, 1, 1, 0, 0, 0, 1]))
+    page = open_page(survey(checked))
+    assert cut_off(page, "after") == {"g"}
+    assert not any(map(page.is_visible, ["#stages", "#edges", "#history"]))
+
+
+def test_names_stay_text(open_page):
+    text = HOSTILE_NAMES[1]
+    fields = {"name": text, "cost_unit": text, "notes": (text,), "node_columns": {text: [text] * 5}}
+    page = open_page(outcome(closed_path(labels=HOSTILE_NAMES, **fields)), [WeakSpot(("b",), ("a",))])
+    page.click("#spots button")
+    for name in HOSTILE_NAMES[:4]:
+        assert pointed_at(page, *find(page, name)) == name
+    assert texts(page, "#failed li") == [text]
+    assert page.title() == f"{text} · kconnect"
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_search_ignores_accents_and_hover_gives_details(open_page):
+    labels = ["Malmö Syd", "Malmö", "Lund", "Ystad", "Kivik"]
+    built = closed_path(
+        labels=labels, node_columns={"kV": [None, 380.0, 1, 1, 1]}, metric=Metric.GREAT_CIRCLE
+    )
+    page = open_page(outcome(built))
+    assert pointed_at(page, *find(page, "malmo")) == "Malmö"
+    details = dict(zip(texts(page, "#tooltip dt"), texts(page, "#tooltip dd"), strict=True))
+    assert details == {"id": "b", "edges": "2", "longitude, latitude": "4, 0", "kV": "380"}
+    assert "12.5 km" in page.text_content("header")
+    assert "Natural Earth" in page.text_content("#map")
+
+
+def test_a_drag_pans_without_failing_and_the_wheel_zooms_about_the_pointer(open_page):
+    page = open_page(outcome(closed_path()))
+    x, y = find(page, "c")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 100, y + 50)
+    page.mouse.up()
+    assert (pointed_at(page, x, y), pointed_at(page, x + 100, y + 50)) == (None, "c")
+    page.mouse.wheel(0, -200)
+    assert pointed_at(page, x + 101, y + 50) == "c"
+    assert pointed_at(page, x + 100 - 40, y + 50 + 120) == "b – c"
+    assert texts(page, "#failed li") == []
+
+
+def test_the_table_sorts_every_edge_though_it_shows_a_batch(open_page):
+    new = [(f"n{i}", f"n{i + 1}", 7 * i % 150 * 10) for i in range(150)]
+    points = [(i % 13, i // 13) for i in range(151)]
+    page = open_page(outcome(network([f"n{i}" for i in range(151)], [], new, points=points)))
+    assert texts(page, "#edge-rows td:last-child") == [f"{cost:,}" for cost in range(1490, 490, -10)]
+    page.click("th >> text=From")
+    page.click("#more-edges")
+    assert texts(page, "#edge-rows td:first-child") == [source for source, *_ in new]
+    assert not page.is_visible("#more-edges")
+
+
+def test_the_chart_keeps_the_cost_above_the_bound(open_page):
+    page = open_page(outcome(closed_path()))
+    cost, bound = (page.wait_for_selector(f"#chart .{line}").bounding_box() for line in ("cost", "bound"))
+    assert cost["y"] + cost["height"] < bound["y"]
+
+
+def test_a_phone_needs_no_sideways_scrolling_and_a_tap_fails_a_node(open_page):
+    page = open_page(outcome(closed_path(labels=[letter * 90 for letter in "abcde"])), **PHONE)
+    x, y = find(page, "bbb")
+    page.touchscreen.tap(x + 10, y)
+    assert cut_off(page, "before") == {"a" * 90}
+    assert page.evaluate("document.documentElement.scrollWidth") == 375

@@ -1,0 +1,77 @@
+import doctest
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from report.samples import closed_path, outcome, survey
+
+from kconnect.model.arrays import ints
+from kconnect.model.metric import Metric
+from kconnect.report import words
+
+
+def test_the_examples_in_the_docstrings_hold():
+    failed, attempted = doctest.testmod(words)
+    assert (failed, attempted > 0) == (0, True)
+
+
+@settings(derandomize=True)
+@given(st.floats(1e-12, 1))
+def test_a_gap_is_rounded_up_and_not_far(gap):
+    shown = float(words.percent(gap).removesuffix("%")) / 100
+    assert gap * (1 - 1e-11) <= shown <= max(1.1 * gap, 1e-4) * (1 + 1e-11)
+
+
+def test_float_noise_does_not_round_a_gap_up():
+    assert words.percent(0.07) == "7%"
+
+
+def test_a_summary_gives_survival_cost_and_gap():
+    assert words.sentences(outcome(closed_path(cost_unit="km"), lower_bound=12.34567)) == [
+        "The network stays connected when any one node fails.",
+        "Build 1 new edge at a cost of 12.5 km.",
+        "Another design could save at most 1.3%: none costs less than 12.345 km.",
+    ]
+
+
+@pytest.mark.parametrize("bound", [12.5, 12.5 - 1e-9, 0])
+def test_only_an_optimal_design_is_called_the_cheapest(bound):
+    assert "cheapest" not in words.quality(outcome(closed_path(), lower_bound=bound))
+    assert "cheapest" in words.quality(outcome(closed_path(), lower_bound=12.5, status="optimal"))
+
+
+def test_great_circle_costs_are_kilometres_but_a_cost_column_is_not():
+    assert words.unit(closed_path(metric=Metric.GREAT_CIRCLE)) == "km"
+    assert words.unit(closed_path(metric=Metric.GREAT_CIRCLE, cost_source="the 'cost' column")) == ""
+
+
+@pytest.mark.parametrize(
+    ("needs", "expected"),
+    [
+        ([-1] * 5, "The network stays connected when any 2 edges fail."),
+        ([2] * 5, "The network stays connected when any one edge fails."),
+        ([3, -1, 1, 0, 2], "The 2 nodes that ask for 3 paths stay connected when any 2 edges fail;"),
+        ([3, 1, 1, 0, 2], "Each pair of nodes has as many disjoint paths as both ask for."),
+    ],
+)
+def test_survival_promises_only_what_the_nodes_ask_for(needs, expected):
+    result = outcome(closed_path(needs=ints(needs)), k=3, survive="edges")
+    assert words.survival(result).startswith(expected)
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        (
+            {"connectivity": 0, "cut": (), "stranded": ("a",)},
+            "not connected. Even with no failure, it has 1 node",
+        ),
+        (
+            {"cut": ("c",), "stranded": ("a", "b"), "k": 2, "passes": False},
+            "off 2 nodes. It does not meet k = 2.",
+        ),
+        ({"connectivity": 4}, "any 3 nodes fail. No set of failed nodes separates the rest."),
+    ],
+)
+def test_a_survey_says_what_its_smallest_cut_does(fields, expected):
+    assert expected in " ".join(words.sentences(survey(closed_path(), **fields)))
