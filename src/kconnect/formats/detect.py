@@ -1,0 +1,86 @@
+"""Recognises the format of an input from its content, and reads it."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+from kconnect.formats import delimited, dimacs, documents, gml, graphml, kml, metis, sndlib, tsplib, xlsx
+from kconnect.formats.draft import Draft
+from kconnect.formats.options import Format
+from kconnect.formats.source import Source
+from kconnect.model.errors import InputError
+
+_READERS: dict[Format, Callable[[Source], Draft]] = {
+    "csv": delimited.read,
+    "xlsx": xlsx.read,
+    "gml": gml.read,
+    "graphml": graphml.read,
+    "json": documents.read,
+    "geojson": documents.read,
+    "kml": kml.read,
+    "tsplib": tsplib.read,
+    "sndlib": sndlib.read,
+    "dimacs": dimacs.read,
+    "metis": metis.read,
+}
+_ROOTS: dict[str, Format] = {"graphml": "graphml", "kml": "kml", "network": "sndlib"}
+_SIGNS: dict[Format, str] = {
+    "json": r'\A\s*(?:\{\s*["}]|\[\s*[\[\]{])',
+    "sndlib": r"\A\s*\?SNDlib|^NODES *\( *$",
+    "gml": r"^[ \t]*graph\s*\[",
+    "tsplib": r"^[ \t]*(?:EDGE_WEIGHT_TYPE|NODE_COORD_SECTION|DIMENSION[ \t]*:[ \t]*\d+[ \t]*$)",
+    "dimacs": r"^[ \t]*p[ \t]+[a-z]+[ \t]+(?:\d+[ \t]+\d+|sp co)",
+}
+_SUFFIXES: dict[str, Format] = {
+    **{f".{name}": name for name in _READERS if name != "csv"},
+    ".tsp": "tsplib",
+    ".gr": "dimacs",
+    ".col": "dimacs",
+    ".graph": "metis",
+}
+"""For a file too damaged to be recognised, so that the right reader says what is wrong with it."""
+_METIS_HEADER = re.compile(r"(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,9}) +\d+(?: +[01]{1,3}(?: +\d+)?)?[ \t]*\n")
+
+
+def read_source(source: Source) -> Draft:
+    if chosen := source.options.format or _by_content(source):
+        return _READERS[chosen](source)
+    if draft := _as_metis(source):
+        return draft
+    named = _SUFFIXES.get(source.suffix)
+    return delimited.read(source) if named is None else _misnamed(source, named)
+
+
+def _misnamed(source: Source, named: Format) -> Draft:
+    """A table with a known header is one, whatever the file is called."""
+    with suppress(InputError):
+        trial = Source(source.name, source.data, source.options)
+        draft = delimited.read(trial)
+        if not trial.notes:
+            return draft
+    return _READERS[named](source)
+
+
+def _by_content(source: Source) -> Format | None:
+    if source.data.startswith(b"PK\x03\x04"):
+        return "xlsx"
+    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise source.error("an old .xls or a password-protected workbook; save it as plain xlsx or CSV")
+    head = source.text[: 2**16]
+    if re.match(r"\s*<(?:[?!]|[\w:]+\s+[\w:]+=|(?:graphml|kml|network)>)", head):
+        root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(?:-->|\Z)", "", head))
+        if root is None or root[1] not in _ROOTS:
+            raise source.error("this XML is not GraphML, KML or an SNDlib network")
+        return _ROOTS[root[1]]
+    return next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.M | re.I)), None)
+
+
+def _as_metis(source: Source) -> Draft | None:
+    """METIS has no mark of its own, but other lines of numbers hardly ever pass all its checks."""
+    header = _METIS_HEADER.match(source.text)
+    if header and 1 < int(header[1]) <= source.text.count("\n") <= 2 * int(header[1]) + 100:
+        with suppress(InputError):
+            draft = metis.read(source)
+            if draft.edges:
+                return draft
+    return None

@@ -1,0 +1,18 @@
+"""The largest inputs that are read. Anything larger is refused before memory is spent on it."""
+
+from kconnect.model.errors import InputError
+
+LIMITS = {
+    "bytes": 512 * 2**20,
+    "nodes": 5_000_000,
+    "edges": 20_000_000,
+    "cells": 100_000_000,
+    "levels of nesting": 100,
+}
+
+
+def within(what: str, count: int, where: str) -> int:
+    """`count`, if it is within the limit on `what`."""
+    if count > LIMITS[what]:
+        raise InputError(f"{where}: too large: the limit is {LIMITS[what]:,} {what}")
+    return count

@@ -1,0 +1,80 @@
+"""Writes a result in the format that the file's extension names."""
+
+import csv
+import json
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any, TextIO
+
+from kconnect.formats import geojson, graphml, kml, result_json
+from kconnect.formats.atomic import replacing
+from kconnect.formats.records import Records, as_text
+from kconnect.formats.source import FilePath
+from kconnect.formats.table import FORMULA
+from kconnect.model.checks import listed
+from kconnect.model.errors import InputError
+from kconnect.model.network import Network
+from kconnect.model.outcome import Outcome, Survey
+
+_LINES = {".graphml": graphml.lines, ".geojson": geojson.lines, ".kml": kml.lines}
+_NEGATIVE = re.compile(r"-\d+(?:\.\d+)?")
+WRITABLE = (".json", ".csv", *_LINES)
+"""The extensions that `write` knows."""
+
+
+def ensure_can_write(network: Network, path: FilePath) -> None:
+    """Raise `InputError` if the format of `path` cannot hold this network. Other formats pass."""
+    suffix = Path(path).suffix.lower()
+    if suffix in (".geojson", ".kml") and (network.points is None or not network.metric.spherical):
+        lack = "no positions" if network.points is None else "planar ones (see --coordinates)"
+        raise InputError(
+            f"cannot write {path}: a map needs longitudes and latitudes, but the nodes have {lack}"
+        )
+    if suffix in WRITABLE:
+        texts = Counter(str(node).strip() for node in network.nodes)
+        if alike := [node for node in network.nodes if texts[text := str(node).strip()] > 1 or not text]:
+            raise InputError(f"cannot write {path}: as text, the ids {listed(alike)} are empty or alike")
+
+
+def write(result: Outcome | Survey, path: FilePath) -> None:
+    """Write the result's network, each edge marked as existing or new, replacing `path` in one step."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in WRITABLE:
+        raise InputError(f"cannot write {path}: the extension must be one of {', '.join(WRITABLE)}")
+    ensure_can_write(result.network, path)
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        if suffix == ".json":
+            file.write(json.dumps(_document(result), ensure_ascii=False) + "\n")
+            return
+        records = Records(result.network, built=isinstance(result, Survey))
+        if suffix == ".csv":
+            _write_csv(records, file)
+        else:
+            file.writelines(line + "\n" for line in _LINES[suffix](records))
+
+
+def _document(result: Outcome | Survey) -> dict[str, Any]:
+    document = result_json.to_dict(result)
+    if isinstance(result, Survey):
+        records = Records(result.network, built=True)
+        document["network"] = {"nodes": records.nodes, "edges": records.edges}
+    return document
+
+
+def _write_csv(records: Records, file: TextIO) -> None:
+    used = dict.fromkeys(name for row in records.edges for name in row)
+    names = list(dict.fromkeys(["source", "target", *(["cost"] if "cost" in used else []), "status", *used]))
+    writer = csv.writer(file)
+    writer.writerow(map(_guarded, names))
+    writer.writerows([_guarded(row.get(name, "")) for name in names] for row in records.edges)
+
+
+def _guarded(value: Any) -> str:
+    """The text of a cell, behind an apostrophe if a spreadsheet would take it for a formula."""
+    if not isinstance(value, str):
+        return as_text(value)
+    return "'" + value.lstrip() if FORMULA.match(value.lstrip()) and not _NEGATIVE.fullmatch(value) else value
