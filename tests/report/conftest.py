@@ -1,20 +1,16 @@
-import shutil
-
 import pytest
+from report import chromium
 
 from kconnect import report
-
-_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture(scope="session")
 def browser():
     playwright = pytest.importorskip("playwright.sync_api", reason="the page's tests need Playwright")
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if path is None:
+    if chromium.PATH is None:
         pytest.skip("the page's tests need Chromium on PATH (on Debian: apt-get install chromium)")
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=_OFFLINE)
+        yield chromium.launch(driver)
 
 
 @pytest.fixture

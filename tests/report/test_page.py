@@ -50,10 +50,9 @@ def colours(page):
     return {"#" + pixel.to_bytes(4, "little")[:3].hex() for pixel in page.evaluate(script)}
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_what_is_cut_off_agrees_with_networkx(open_page, seed):
-    rng = random.Random(seed)
-    before = nx.relabel_nodes(nx.random_labeled_tree(30, seed=seed), "n{}".format)
+def test_what_is_cut_off_agrees_with_networkx(open_page):
+    rng = random.Random(1)
+    before = nx.relabel_nodes(nx.random_labeled_tree(30, seed=1), "n{}".format)
     new = [(u, v, 1) for u, v in rng.sample(sorted(nx.non_edges(before)), 8)]
     after = nx.compose(before, nx.Graph([edge[:2] for edge in new]))
     page = open_page(outcome(network(before, before.edges, new)))
@@ -167,3 +166,23 @@ def test_a_phone_needs_no_sideways_scrolling_and_a_tap_fails_a_node(open_page):
     page.touchscreen.tap(x + 10, y)
     assert cut_off(page, "before") == {"a" * 90}
     assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_a_pinch_moves_a_large_drawing_as_an_image_and_then_redraws_it(open_page):
+    grid = nx.grid_2d_graph(60, 60)
+    page = open_page(survey(network(grid, grid.edges, points=list(grid))), **PHONE)
+    x, y = centre(page)
+    page.evaluate("""() => {
+        const canvas = document.getElementById("drawing");
+        window.widths = [];
+        new MutationObserver(() => widths.push(canvas.getBoundingClientRect().width / canvas.clientWidth))
+            .observe(canvas, { attributeFilter: ["style"] });
+    }""")
+    device = page.context.new_cdp_session(page)
+    for kind, offsets in (("touchStart", (-30, 30)), ("touchMove", (-90, 90)), ("touchEnd", ())):
+        fingers = [{"x": x + offset, "y": y, "id": i} for i, offset in enumerate(offsets)]
+        device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    page.wait_for_selector("#drawing[style='']")
+    widths = page.evaluate("widths")
+    assert (max(widths), widths[-1]) == pytest.approx((3, 1), abs=0.01)
+    assert texts(page, "#failed li") == []

@@ -26,7 +26,6 @@ def figures(result: Outcome | Survey) -> dict[str, str]:
         "Cost": words.amount(result.cost, network),
         "Lower bound": words.lower_bound(result),
         "Gap": "0%" if result.status == "optimal" else words.percent(result.gap),
-        "Edges to build": f"{len(result.edges):,}",
         "Nodes": f"{len(network.nodes):,}",
     }
 

@@ -88,6 +88,10 @@ def _network(scene: Scene, ax: Axes, thickness: float) -> None:
     x, y = scene.positions.T
     rim = 0.45 * thickness if thickness > 0.5 else 0
     ax.scatter(x, y, (3.9 * thickness) ** 2, COLOURS["node"], edgecolors="white", linewidths=rim, zorder=3)
+    if not scene.new.all():
+        # A short new edge hides under its ends, so they take its colour.
+        x, y = scene.positions[np.unique(scene.network.ends[scene.new])].T
+        ax.scatter(x, y, (4.4 * thickness) ** 2, COLOURS["new"], edgecolors="white", linewidths=rim, zorder=3)
 
 
 def _weak_spots(scene: Scene, ax: Axes, thickness: float) -> None:

@@ -70,6 +70,8 @@ def compose(result: Outcome | Survey, weak_spots: Sequence[WeakSpot] = ()) -> Sc
     positions, estimated, projection = _place(network)
     bent = curves(network, positions, projection)
     bounds = _bounds(np.vstack([positions, *(line for lines in bent.values() for line in lines)]))
+    if projection is not None:
+        bounds[:, 0] = bounds[:, 0].clip(-180, 180)
     if isinstance(result, Survey):
         new = np.zeros(len(network.ends), dtype=bool)
         smallest = [] if result.cut is None or result.passes else [WeakSpot(result.cut, result.stranded)]

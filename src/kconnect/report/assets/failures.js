@@ -54,7 +54,9 @@ class Failures extends EventTarget {
   /** The working nodes outside the largest part. Nodes that ask for no path are not counted. */
   #stranded(withNew) {
     const partOf = this.#parts(withNew);
-    const counted = this.network.nodes.filter((node) => !this.nodes.has(node) && !this.network.optional.has(node));
+    const counted = this.network.nodes.filter(
+      (node) => !this.nodes.has(node) && !this.network.optional.has(node),
+    );
     const sizes = new Float64Array(partOf.length);
     for (const node of counted) sizes[partOf[node]]++;
     // Of two equal halves, the one that the weak spot names is the one cut off.
@@ -73,7 +75,8 @@ class Failures extends EventTarget {
       return node;
     };
     for (const edge of edges) {
-      if (this.carries(edge) && (withNew || !built.has(edge))) parent[root(source[edge])] = root(target[edge]);
+      if (this.carries(edge) && (withNew || !built.has(edge)))
+        parent[root(source[edge])] = root(target[edge]);
     }
     return nodes.map(root);
   }

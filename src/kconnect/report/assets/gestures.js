@@ -40,7 +40,8 @@ function listenForPointers(surface, placeOf, { pan, zoom, hover, leave, tap }) {
     zoom(apart(x, y) / apart(lastX, lastY), (x + other[0]) / 2, (y + other[1]) / 2);
   };
   surface.onpointerup = (event) => {
-    if (down.delete(event.pointerId) && travelled < TAP_SLACK) tap(...placeOf(event), event.pointerType === "touch");
+    if (down.delete(event.pointerId) && travelled < TAP_SLACK)
+      tap(...placeOf(event), event.pointerType === "touch");
   };
   surface.onpointercancel = (event) => down.delete(event.pointerId);
   surface.onpointerleave = (event) => {

@@ -17,23 +17,31 @@ function ticksOver(low, high) {
   return Array.from({ length: steps + 1 }, (_, i) => (first + i) * step);
 }
 
-const linearScale = (ticks, from, to) => (value) => from + ((to - from) * (value - ticks[0])) / (ticks.at(-1) - ticks[0]);
+const linearScale = (ticks, from, to) => (value) =>
+  from + ((to - from) * (value - ticks[0])) / (ticks.at(-1) - ticks[0]);
 
 function drawHistory(chart, history, unit) {
   const costs = history.filter(([, cost]) => cost !== null).map(([seconds, cost]) => [seconds, cost]);
   // Until there is a bound it counts as 0, which would flatten all that follows.
-  const bounds = history.filter((step) => step[2] > 0 || step === history.at(-1)).map((step) => [step[0], step[2]]);
+  const bounds = history
+    .filter((step) => step[2] > 0 || step === history.at(-1))
+    .map((step) => [step[0], step[2]]);
   const values = [...costs, ...bounds].map(([, value]) => value).sort((a, b) => a - b);
   const [times, levels] = [ticksOver(0, history.at(-1)[0]), ticksOver(values[0], values.at(-1))];
   const levelText = (level) => `${numeral(level)} ${unit}`;
   const left = 12 + 7.5 * Math.max(...levels.map((level) => levelText(level).length));
   const [right, bottom] = [chart.clientWidth - 22, chart.clientHeight - 24];
   const [x, y] = [linearScale(times, left, right), linearScale(levels, bottom, 16)];
-  const stairs = (steps) => steps.map(([time, value], i) => (i ? `H${x(time)}V${y(value)}` : `M${x(time)} ${y(value)}`)).join("");
+  const stairs = (steps) =>
+    steps.map(([time, value], i) => (i ? `H${x(time)}V${y(value)}` : `M${x(time)} ${y(value)}`)).join("");
   chart.replaceChildren(
     ...levels.map((level) => svgElement("path", { class: "grid", d: `M${left} ${y(level)}H${right}` })),
-    ...levels.map((level) => svgElement("text", { x: left - 8, y: y(level) + 4, "text-anchor": "end" }, levelText(level))),
-    ...times.map((time) => svgElement("text", { x: x(time), y: bottom + 19, "text-anchor": "middle" }, `${numeral(time)} s`)),
+    ...levels.map((level) =>
+      svgElement("text", { x: left - 8, y: y(level) + 4, "text-anchor": "end" }, levelText(level)),
+    ),
+    ...times.map((time) =>
+      svgElement("text", { x: x(time), y: bottom + 19, "text-anchor": "middle" }, `${numeral(time)} s`),
+    ),
     svgElement("path", { class: "cost", d: stairs(costs) }),
     svgElement("path", { class: "bound", d: stairs(bounds) }),
     svgElement("circle", { cx: x(costs.at(-1)[0]), cy: y(costs.at(-1)[1]), r: 4 }),
@@ -42,5 +50,6 @@ function drawHistory(chart, history, unit) {
 
 function setUpHistory({ history, unit }) {
   byId("history").hidden = history.length === 0;
-  if (history.length) new ResizeObserver(() => drawHistory(byId("chart"), history, unit)).observe(byId("history"));
+  if (history.length)
+    new ResizeObserver(() => drawHistory(byId("chart"), history, unit)).observe(byId("history"));
 }

@@ -12,6 +12,8 @@ class NetworkMap {
     this.surface.classList.toggle("geographic", network.data.land !== null);
     this.#resize();
     new ResizeObserver(() => this.#resize()).observe(this.surface);
+    // A browser short of memory may drop the drawing.
+    byId("drawing").addEventListener("contextrestored", () => this.#paintSoon());
     failures.addEventListener("change", () => {
       this.#point(null);
       this.#paintSoon();
@@ -30,7 +32,10 @@ class NetworkMap {
 
   /** Bring `items` into view, close enough for about fifty nodes to fill the map. */
   show(items) {
-    this.#frame(this.network.boxAround(items), Math.max(1, Math.sqrt(this.network.nodes.length / 50), this.view.zoom));
+    this.#frame(
+      this.network.boxAround(items),
+      Math.max(1, Math.sqrt(this.network.nodes.length / 50), this.view.zoom),
+    );
     this.surface.scrollIntoView({ block: "nearest" });
   }
 
@@ -48,7 +53,12 @@ class NetworkMap {
 
   #resize() {
     const { clientWidth, clientHeight } = this.surface;
-    if (!clientWidth || (clientWidth === this.view.width && clientHeight === this.view.height)) return;
+    if (
+      !clientWidth ||
+      !clientHeight ||
+      (clientWidth === this.view.width && clientHeight === this.view.height)
+    )
+      return;
     this.view.resize(clientWidth, clientHeight);
     this.#point(null);
     this.#paint();
@@ -72,7 +82,8 @@ class NetworkMap {
   }
 
   #point(item, pixel) {
-    if (item?.kind !== this.pointed?.kind || item?.index !== this.pointed?.index) this.highlighter.highlight(item);
+    if (item?.kind !== this.pointed?.kind || item?.index !== this.pointed?.index)
+      this.highlighter.highlight(item);
     this.pointed = item;
     this.surface.classList.toggle("pointing", item !== null);
     if (item) showTooltip(item, pixel, this.network, this.failures);

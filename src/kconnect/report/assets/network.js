@@ -43,6 +43,7 @@ class Network {
     this.built = new Map(built.map(([edge, cost, text]) => [edge, { cost, text }]));
     this.hasExisting = built.length < source.length;
     this.hasStages = this.hasExisting && built.length > 0;
+    this.gainsEdge = new Set(this.hasStages ? built.flatMap(([edge]) => [source[edge], target[edge]]) : []);
     this.land = (data.land ?? []).map((ring) => lineFromSteps(ring, data.landScale));
     this.degree = new Int32Array(names.length);
     for (const node of source.concat(target)) this.degree[node]++;
@@ -53,7 +54,9 @@ class Network {
   }
 
   nameOf({ kind, index }) {
-    return kind === "nodes" ? this.names[index] : `${this.names[this.source[index]]} – ${this.names[this.target[index]]}`;
+    return kind === "nodes"
+      ? this.names[index]
+      : `${this.names[this.source[index]]} – ${this.names[this.target[index]]}`;
   }
 
   /** Where to put a mark or a tooltip: on a node, or half way along an edge. */

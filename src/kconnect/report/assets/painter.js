@@ -5,6 +5,7 @@ const colour = (name) => PALETTE.getPropertyValue(`--${name}`);
 
 class Painter {
   static MOST_NODES_TO_NAME = 400;
+  static MANY_MARKS = 300;
   /** Browsers fill many short paths much faster than one long one. */
   static BATCH = 64;
 
@@ -22,7 +23,7 @@ class Painter {
       return x >= visible.left && x <= visible.right && y >= visible.top && y <= visible.bottom;
     };
     const nodes = network.nodes.filter(inView);
-    const thickness = clamp(Math.sqrt((view.width * view.height) / (nodes.length + 1)) / 28, 0.45, 1.7);
+    const thickness = clamp(Math.sqrt(view.areaCovered / (nodes.length + 1)) / 22, 0.35, 1.7);
     this.#land(visible);
     this.#edges(failures, thickness);
     this.#nodes(nodes, failures, thickness);
@@ -102,23 +103,42 @@ class Painter {
     const lines = edges.flatMap((edge) => this.network.lines[edge]).filter((line) => overlap(line, visible));
     Object.assign(context, { strokeStyle, lineWidth });
     context.setLineDash(dashes);
-    this.#inBatches(lines, (line) => this.#trace(line), () => context.stroke());
+    this.#inBatches(
+      lines,
+      (line) => this.#trace(line),
+      () => context.stroke(),
+    );
     context.setLineDash([]);
   }
 
   #nodes(nodes, failures, thickness) {
     const radius = 2.1 * thickness;
-    const marked = Math.max(radius, 2.2);
+    // A few marks must stand out from thousands of nodes, but thousands of marks must not merge.
+    const marked = Math.max(radius, failures.before.size > Painter.MANY_MARKS ? 1 : 2.2);
     const optional = (node) => this.network.optional.has(node);
     const working = nodes.filter((node) => !failures.nodes.has(node));
     const connected = working.filter((node) => !failures.cutOff.has(node));
     const shape = radius < 1.5 ? "square" : "circle";
-    if (radius > 2) this.#marks(connected.filter((node) => !optional(node)), shape, radius + 1, "white");
+    if (radius > 2)
+      this.#marks(
+        connected.filter((node) => !optional(node)),
+        shape,
+        radius + 1,
+        "white",
+      );
     this.#marks(connected.filter(optional), shape, 0.6 * radius, colour("existing"));
-    this.#marks(connected.filter((node) => !optional(node)), shape, radius, colour("node"));
+    this.#marks(
+      connected.filter((node) => !optional(node)),
+      shape,
+      radius,
+      colour("node"),
+    );
+    // A short new edge hides under its ends, so they take its colour.
+    const gaining = connected.filter((node) => failures.withNew && this.network.gainsEdge.has(node));
+    this.#marks(gaining, shape, 1.15 * radius, colour("new"));
     const saved = connected.filter((node) => failures.before.has(node));
-    this.#marks(saved, "circle", marked + 3, colour("saved"));
-    this.#marks(saved, "circle", marked + 0.5, "white");
+    this.#marks(saved, "circle", 1.3 * marked + 2, colour("saved"));
+    this.#marks(saved, "circle", 1.1 * marked, "white");
     const stranded = working.filter((node) => failures.cutOff.has(node));
     this.#marks(stranded, "diamond", 1.9 * marked, colour("cut-off"));
   }
@@ -127,7 +147,8 @@ class Painter {
     const { context, view, network } = this;
     const add = (node) => {
       const [x, y] = [view.screenX(network.x[node]), view.screenY(network.y[node])];
-      if (shape === "square") return context.fillRect(x - 0.8 * radius, y - 0.8 * radius, 1.6 * radius, 1.6 * radius);
+      if (shape === "square")
+        return context.fillRect(x - 0.8 * radius, y - 0.8 * radius, 1.6 * radius, 1.6 * radius);
       context.moveTo(x + radius, y);
       if (shape === "circle") return context.arc(x, y, radius, 0, 2 * Math.PI);
       context.lineTo(x, y + radius);
@@ -148,7 +169,10 @@ class Painter {
         context.lineTo(x + 6, y + arm);
       }
     }
-    for (const [strokeStyle, lineWidth] of [["white", 7], [colour("ink"), 3.5]]) {
+    for (const [strokeStyle, lineWidth] of [
+      ["white", 7],
+      [colour("ink"), 3.5],
+    ]) {
       Object.assign(context, { strokeStyle, lineWidth, lineCap: "round" }).stroke();
     }
   }
@@ -156,8 +180,10 @@ class Painter {
   /** Name the nodes that there is room for: failed ones first, then those cut off, then the best connected. */
   #names(nodes, failures) {
     const { context, view, network } = this;
-    const rank = (node) => (failures.nodes.has(node) ? 2e6 : failures.before.has(node) ? 1e6 : 0) + network.degree[node];
+    const rank = (node) =>
+      (failures.nodes.has(node) ? 2e6 : failures.before.has(node) ? 1e6 : 0) + network.degree[node];
     const places = new Map(nodes.map((node) => [node, view.toScreen([network.x[node], network.y[node]])]));
+    const onMap = (box) => box.left > 0 && box.top > 0 && box.right < view.width && box.bottom < view.height;
     const taken = [...places.values()].map(([x, y]) => lineThrough([x - 2, y - 2, x + 2, y + 2]));
     Object.assign(context, { font: "12px system-ui, sans-serif", lineWidth: 3, lineJoin: "round" });
     Object.assign(context, { fillStyle: colour("ink"), strokeStyle: "#ffffffd9" });
@@ -165,9 +191,14 @@ class Painter {
       const name = network.names[node].replace(/^(.{27}).{2,}$/su, "$1…");
       const [x, y] = places.get(node);
       const { width } = context.measureText(name);
-      const box = [[8, -14], [-8 - width, -14], [8, 2], [-8 - width, 2]]
+      const box = [
+        [8, -14],
+        [-8 - width, -14],
+        [8, 2],
+        [-8 - width, 2],
+      ]
         .map(([dx, dy]) => lineThrough([x + dx - 2, y + dy, x + dx + width + 2, y + dy + 14]))
-        .find((box) => box.left > 0 && box.right < view.width && !taken.some((other) => overlap(box, other)));
+        .find((box) => onMap(box) && !taken.some((other) => overlap(box, other)));
       if (!box) continue;
       taken.push(box);
       context.strokeText(name, box.left + 2, box.bottom - 3);

@@ -10,13 +10,18 @@ function setUpFailurePanel(network, failures) {
       { id, className: cutOff.size ? "effect broken" : "effect" },
       element("p", { className: "quiet" }, title),
       element("strong", {}, verdict),
-      element("p", { className: "quiet names" }, listed([...cutOff], (node) => network.names[node], MOST_NAMES)),
+      element(
+        "p",
+        { className: "quiet names" },
+        listed([...cutOff], (node) => network.names[node], MOST_NAMES),
+      ),
     );
   }
 
   function refresh() {
     const failed = failures.items;
-    const chip = (item) => element("button", { title: "Restore", onclick: () => failures.toggle(item) }, network.nameOf(item));
+    const chip = (item) =>
+      element("button", { title: "Restore", onclick: () => failures.toggle(item) }, network.nameOf(item));
     byId("failed").replaceChildren(...failed.map((item) => element("li", {}, chip(item))));
     byId("hint").hidden = failed.length > 0;
     byId("restore").hidden = failed.length === 0;
@@ -50,7 +55,10 @@ function setUpWeakSpots(network, failures, map) {
       map.show([...cut, ...itemsOf("nodes", spot.stranded)]);
     };
     const title = element("span", {}, listed(cut, (item) => network.nameOf(item), 4) || "No failure needed");
-    buttons.set(spot, element("button", { onclick }, title, element("span", { className: "quiet" }, `cuts off ${stranded}`)));
+    buttons.set(
+      spot,
+      element("button", { onclick }, title, element("span", { className: "quiet" }, `cuts off ${stranded}`)),
+    );
     return element("li", {}, buttons.get(spot));
   }
 

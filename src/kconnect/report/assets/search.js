@@ -6,7 +6,9 @@ const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCa
 function setUpSearch(network, failures, map) {
   const MOST_MATCHES = 7;
   const [input, list] = [byId("search"), byId("matches")];
-  const keys = network.nodes.map((node) => [network.names[node], network.data.nodes.ids?.[node] ?? ""].map(folded));
+  const keys = network.nodes.map((node) =>
+    [network.names[node], network.data.nodes.ids?.[node] ?? ""].map(folded),
+  );
 
   function matches(query) {
     const tests = [(key) => key === query, (key) => key.startsWith(query), (key) => key.includes(query)];
@@ -23,14 +25,20 @@ function setUpSearch(network, failures, map) {
       failures.toggle(item);
       visit();
     };
-    const action = element("button", { className: "link", onclick: toggle }, failures.has(item) ? "Restore" : "Fail");
+    const action = element(
+      "button",
+      { className: "link", onclick: toggle },
+      failures.has(item) ? "Restore" : "Fail",
+    );
     return element("li", {}, element("button", { onclick: visit }, network.nameOf(item)), action);
   }
 
   input.oninput = input.onfocus = () => {
     const query = folded(input.value.trim());
     const rows = query ? matches(query).map(row) : [];
-    list.replaceChildren(...(rows.length ? rows : [element("li", {}, element("span", { className: "quiet" }, "No such node"))]));
+    list.replaceChildren(
+      ...(rows.length ? rows : [element("li", {}, element("span", { className: "quiet" }, "No such node"))]),
+    );
     list.hidden = !query;
   };
   input.onkeydown = (event) => {

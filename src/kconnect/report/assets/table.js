@@ -1,5 +1,12 @@
 // The sortable table of the edges to build.
 
+/** The same decimals for a whole column: enough for five digits of its largest value, or none if all are whole. */
+function alignedFormat(values) {
+  const largest = values.reduce((a, b) => Math.max(a, b), 0);
+  const decimals = values.every(Number.isInteger) ? 0 : clamp(4 - Math.floor(Math.log10(largest)), 0, 20);
+  return new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
 function setUpTable(network, failures, map) {
   const { names, source, target, built } = network;
   const edges = [...built.keys()];
@@ -9,9 +16,10 @@ function setUpTable(network, failures, map) {
     text: (edge) => names[ends[edge]],
     compare: (a, b) => collator.compare(names[ends[a]], names[ends[b]]),
   });
+  const costFormat = alignedFormat(edges.map((edge) => built.get(edge).cost));
   const costColumn = {
     title: network.data.unit ? `Cost (${network.data.unit})` : "Cost",
-    text: (edge) => built.get(edge).text,
+    text: (edge) => costFormat.format(built.get(edge).cost),
     compare: (a, b) => built.get(a).cost - built.get(b).cost,
   };
   const columns = [nameColumn("From", source), nameColumn("To", target), costColumn];
@@ -24,7 +32,11 @@ function setUpTable(network, failures, map) {
     const onkeydown = (event) => {
       if (event.key === "Enter") onclick();
     };
-    return element("tr", { onclick, onkeydown, tabIndex: 0 }, ...columns.map(({ text }) => element("td", {}, text(index))));
+    return element(
+      "tr",
+      { onclick, onkeydown, tabIndex: 0 },
+      ...columns.map(({ text }) => element("td", {}, text(index))),
+    );
   }
 
   function sortBy(column, order) {
@@ -35,7 +47,8 @@ function setUpTable(network, failures, map) {
   }
 
   for (const column of columns) {
-    const onclick = () => sortBy(column, column.heading.getAttribute("aria-sort") === "ascending" ? "descending" : "ascending");
+    const onclick = () =>
+      sortBy(column, column.heading.getAttribute("aria-sort") === "ascending" ? "descending" : "ascending");
     column.heading = element("th", { scope: "col" }, element("button", { onclick }, column.title));
     byId("edge-headings").append(column.heading);
   }

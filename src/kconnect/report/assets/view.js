@@ -15,6 +15,12 @@ class View {
     return this.scale / this.#scaleFor(this.whole);
   }
 
+  /** Roughly how many square pixels of the map the network takes. */
+  get areaCovered() {
+    const { right, bottom } = this.whole;
+    return Math.min(this.width, right * this.scale) * Math.min(this.height, bottom * this.scale);
+  }
+
   get visible() {
     const [left, top] = this.toPicture(-20, -20);
     const [right, bottom] = this.toPicture(this.width + 20, this.height + 20);
