@@ -125,7 +125,7 @@ def test_search_ignores_accents_and_hover_gives_details(open_page):
     assert pointed_at(page, *find(page, "malmo")) == "Malmö"
     details = dict(zip(texts(page, "#tooltip dt"), texts(page, "#tooltip dd"), strict=True))
     assert details == {"id": "b", "edges": "2", "longitude, latitude": "4, 0", "kV": "380"}
-    assert "12.5 km" in page.text_content("header")
+    assert "at a cost of 12.5." in page.text_content("header")
     assert "Natural Earth" in page.text_content("#map")
 
 

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from report.samples import closed_path, outcome, survey
 
 from kconnect.model.arrays import ints
-from kconnect.model.metric import Metric
 from kconnect.report import words
 
 
@@ -38,11 +37,6 @@ def test_a_summary_gives_survival_cost_and_gap():
 def test_only_an_optimal_design_is_called_the_cheapest(bound):
     assert "cheapest" not in words.quality(outcome(closed_path(), lower_bound=bound))
     assert "cheapest" in words.quality(outcome(closed_path(), lower_bound=12.5, status="optimal"))
-
-
-def test_great_circle_costs_are_kilometres_but_a_cost_column_is_not():
-    assert words.unit(closed_path(metric=Metric.GREAT_CIRCLE)) == "km"
-    assert words.unit(closed_path(metric=Metric.GREAT_CIRCLE, cost_source="the 'cost' column")) == ""
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from kconnect.report.scene import Scene
 
 _NODE_GRID, _LAND_GRID = 10_000_000, 50_000
 """Coordinates are whole numbers, this many steps across the picture, which keeps the file small."""
-_MOST_COLUMNS = 8
+_MOST_COLUMNS = 10
 _LONGEST_VALUE = 80
 
 
@@ -24,7 +24,7 @@ def page_data(result: Outcome | Survey, scene: Scene) -> dict[str, Any]:
     land = None if scene.land is None else [_line(scene, ring, _LAND_GRID) for ring in scene.land]
     return {
         "survive": result.survive,
-        "unit": words.unit(scene.network),
+        "unit": scene.network.cost_unit,
         "size": np.abs(_line(scene, scene.bounds)[2:]).tolist(),
         "nodes": _nodes(result, scene),
         "edges": _edges(scene) | {"curves": curves},

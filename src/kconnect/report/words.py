@@ -7,7 +7,6 @@ design is called the cheapest.
 from collections import Counter
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-from kconnect.model.metric import Metric
 from kconnect.model.network import Network
 from kconnect.model.outcome import Outcome, Survey, Survive
 
@@ -37,16 +36,9 @@ def count(how_many: int, noun: str) -> str:
     return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
 
 
-def unit(network: Network) -> str:
-    """The unit of the network's costs, or "" if none is known."""
-    measured = not network.cost_source and network.matrix is None and network.metric.spherical
-    described = network.cost_source in (Metric.GREAT_CIRCLE.value, Metric.GEO.value)
-    return network.cost_unit or ("km" if measured or described else "")
-
-
 def amount(cost: float, network: Network, rounding: str = ROUND_HALF_EVEN) -> str:
     """A cost with its unit."""
-    return f"{number(cost, rounding)} {unit(network)}".rstrip()
+    return f"{number(cost, rounding)} {network.cost_unit}".rstrip()
 
 
 def lower_bound(outcome: Outcome) -> str:

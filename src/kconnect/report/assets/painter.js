@@ -101,7 +101,7 @@ class Painter {
     const { context } = this;
     const visible = this.view.visible;
     const lines = edges.flatMap((edge) => this.network.lines[edge]).filter((line) => overlap(line, visible));
-    Object.assign(context, { strokeStyle, lineWidth });
+    Object.assign(context, { strokeStyle, lineWidth: Math.max(lineWidth, 0.7) });
     context.setLineDash(dashes);
     this.#inBatches(
       lines,

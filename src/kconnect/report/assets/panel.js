@@ -64,7 +64,7 @@ function setUpWeakSpots(network, failures, map) {
 
   // With no existing edges every node starts out alone, and a list of them says nothing.
   byId("weak-spots").hidden = spots.length === 0 || (!network.hasExisting && network.built.size > 0);
-  byId("spots-heading").textContent = network.hasStages ? "Weak spots before the new edges" : "Weak spots";
+  byId("spots-heading").textContent = network.hasStages ? "Weak spots before the new edges" : "Weak spots, worst first";
   fillInBatches(byId("spots"), byId("more-spots"), spots, row);
   failures.addEventListener("change", () => {
     for (const [spot, button] of buttons) button.setAttribute("aria-current", spot === failures.spot);
