@@ -7,16 +7,16 @@ from itertools import accumulate, compress, pairwise
 import numpy as np
 
 from kconnect.formats import geometry
-from kconnect.formats.columns import Names, insist_on
+from kconnect.formats.columns import heading, insist_on
 from kconnect.formats.draft import Draft, Table, stacked
 from kconnect.formats.edges import common_unit, costs_of, status_of
 from kconnect.formats.limits import within
 from kconnect.formats.nodes import Roster
 from kconnect.formats.numbers import is_number
 from kconnect.formats.options import ReadOptions
-from kconnect.formats.snapping import snap
+from kconnect.formats.snapping import place_at_tips, snap
 from kconnect.model import checks
-from kconnect.model.arrays import Floats, Ints, ints
+from kconnect.model.arrays import Floats, Ints, ints, longs
 from kconnect.model.errors import InputError
 from kconnect.model.metric import Metric
 from kconnect.model.network import Network
@@ -33,8 +33,9 @@ def assemble(drafts: Sequence[Draft], options: ReadOptions, notes: list[str]) ->
     ends, points = _joined(linked, roster, stated)
     network = _with_edges(linked, ends, stated or Metric.EUCLIDEAN, roster)
     network = _with_matrix(_without_loops(network, notes), drafts, roster)
+    _note_two_way_listing(network, notes)
     if np.isnan(points).all():
-        _note_unit_costs(network, tables, options, notes)
+        _note_unit_costs(network, tables, notes)
     else:
         metric = stated or geometry.unstated_metric(points, network.ends, network.costs, roster)
         geometry.place(points, network.ends, metric, network.nodes, notes)
@@ -56,6 +57,8 @@ def _joined(linked: list[tuple[Draft, Table]], roster: Roster, metric: Metric | 
     for (draft, table), own in zip(linked, ends, strict=True):
         if draft.courses and metric:
             geometry.check_courses(draft.courses, table, metric)
+            if not roster.tables:
+                place_at_tips(own, draft.courses, points)
             if (own < 0).any():
                 points = snap(own, draft.courses, table, points, metric, roster)
     return ints(np.vstack([np.zeros((0, 2), dtype=np.int32), *ends])), points
@@ -96,6 +99,7 @@ def _without_loops(network: Network, notes: list[str]) -> Network:
         network,
         ends=ends[kept],
         costs=network.costs[kept],
+        cost_source=network.cost_source if kept.any() else "",
         status=network.status[kept],
         cost_faults={
             int(position[edge]): fault for edge, fault in network.cost_faults.items() if flags[edge]
@@ -124,13 +128,18 @@ def _with_matrix(network: Network, drafts: Sequence[Draft], roster: Roster) -> N
     return replace(network, matrix=matrix, cost_source=network.cost_source or draft.cost_source)
 
 
-def _note_unit_costs(network: Network, tables: list[Table], options: ReadOptions, notes: list[str]) -> None:
+def _note_two_way_listing(network: Network, notes: list[str]) -> None:
+    u, v = longs(network.ends.T)
+    n = len(network.nodes)
+    if len(u) and u.sum() == v.sum() and np.array_equal(np.sort(u * n + v), np.sort(v * n + u)):
+        notes.append("Every edge is listed in both directions, and so counts twice when edges fail.")
+
+
+def _note_unit_costs(network: Network, tables: list[Table], notes: list[str]) -> None:
     """Point out a column of numbers where every edge will cost 1, since it may be the cost."""
     for table in tables if not (network.cost_source or network.cost_faults) else ():
-        ids = Names(table.columns, options).playing("id")
-        if numeric := [
-            name for name, values in table.columns.items() if name not in ids and is_number(values[0])
-        ]:
+        columns = [name for name in table.columns if heading(name).words[-1:] not in (("id",), ("key",))]
+        if numeric := [name for name in columns if is_number(table.columns[name][0])]:
             notes.append(
                 f"{table.name}: no column is known as a cost; --weight can name {checks.listed(numeric)}."
             )

@@ -52,7 +52,7 @@ def _given_delimiter(source: Source) -> str | None:
 
 
 def _delimiter(sample: list[str], source: Source) -> str:
-    """The delimiter that reveals a header, or else splits the most lines into the same number of cells."""
+    """The delimiter that reveals a header, or else splits the most lines."""
     # Commas that stand only between digits, in lines that spaces split further, are part of numbers.
     spaced = all(len(line.split()) > line.count(",") + 1 for line in sample)
     numeric = spaced and not any(re.search(r"(?<!\d),|,(?!\d)", line) for line in sample)
@@ -64,10 +64,10 @@ def _delimiter(sample: list[str], source: Source) -> str:
         if not rows or (delimiter == "," and numeric):
             return False, 0
         headed = any(Names(row, source.options).is_header() for row in rows[:20])
-        widths = Counter(len(row) for row in rows if len(row) > 1)
+        split = sum(len(row) > 1 for row in rows)
         if delimiter == " ":
-            return headed, 0.5 * widths.total()
-        return headed, widths.total()
+            return (headed, split / 2) if split > len(rows) / 2 else (False, 0)
+        return headed, split
 
     best = max(_DELIMITERS, key=merit)
     return best if merit(best)[1] else ","
@@ -78,7 +78,7 @@ def _quote(text: str, delimiter: str) -> str:
     if "'" not in text:
         return '"'
     edge = re.escape(delimiter) + r"\n"
-    enclosed = re.compile(rf"""(?<![^{edge}]) ?(?:(')(?!'*[=+@-])[^'\n]*+'|(")[^"\n]*+")(?![^{edge}])""")
+    enclosed = re.compile(rf"""(?<![^{edge}]) ?(?:(')(?!'*[=+@#%-])[^'\n]*+'|(")[^"\n]*+")(?![^{edge}])""")
     start = max(0, text.rfind("\n", 0, text.index("'")))
     found = Counter(single or double for single, double in enclosed.findall(text[start : start + 2**18]))
     return "'" if found["'"] > found['"'] else '"'

@@ -39,7 +39,7 @@ _SUFFIXES: dict[str, Format] = {
     ".graph": "metis",
 }
 """For a file too damaged to be recognised, so that the right reader says what is wrong with it."""
-_METIS_HEADER = re.compile(r"(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,9}) +\d+(?: +[01]{1,3}(?: +\d+)?)?[ \t]*\n")
+_METIS_HEADER = re.compile(r"(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,9})(?:[ \t]+\d+){1,3}[ \t]*\n")
 
 
 def read_source(source: Source) -> Draft:
@@ -62,7 +62,7 @@ def _misnamed(source: Source, named: Format) -> Draft:
 
 
 def _by_content(source: Source) -> Format | None:
-    if source.data.startswith(b"PK\x03\x04"):
+    if source.is_workbook:
         return "xlsx"
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise source.error("an old .xls or a password-protected workbook; save it as plain xlsx or CSV")
@@ -78,7 +78,7 @@ def _by_content(source: Source) -> Format | None:
 def _as_metis(source: Source) -> Draft | None:
     """METIS has no mark of its own, but other lines of numbers hardly ever pass all its checks."""
     header = _METIS_HEADER.match(source.text)
-    if header and 1 < int(header[1]) <= source.text.count("\n") <= 2 * int(header[1]) + 100:
+    if header and 1 < int(header[1]) <= source.text.count("\n"):
         with suppress(InputError):
             draft = metis.read(source)
             if draft.edges:

@@ -94,9 +94,7 @@ def common_unit(parts: Sequence[Costs], metric: Metric, notes: list[str]) -> str
         notes.append(f"Lengths in {' and '.join(sorted(units - {'km'}))} are converted to kilometres.")
         return "km"
     if len(units) > 1:
-        notes.append(
-            f"The files give costs in different units, {checks.listed(sorted(units))}, which are not converted."
-        )
+        notes.append(f"Costs in different units are not converted: {checks.listed(sorted(units))}.")
     return units.pop() if len(units) == 1 else ""
 
 
@@ -106,7 +104,7 @@ def status_of(table: Table, options: ReadOptions, notes: list[str]) -> NDArray[n
     column = Names(table.columns, options).first("status")
     if column is None:
         return status
-    words = ["" if is_blank(cell) else str(cell).strip().lower() for cell in table.columns[column]]
+    words = ["" if is_blank(cell) else heading(str(cell)).key for cell in table.columns[column]]
     used = set(words)
     if foreign := sorted(used - _STATUSES.keys()):
         if used.isdisjoint(_MARKS):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -38,16 +39,21 @@ def positions(rows: Any, where: str) -> Floats:
 
 
 def draft_of(features: list[Feature], counted_in: str, source: Source, metric: Metric) -> Draft:
+    @cache
+    def roles(keys: tuple[str, ...]) -> tuple[bool, bool]:
+        names = Names(keys, source.options)
+        return names.ends() is not None, names.id() is not None
+
     points, lines, ignored = [], [], 0
     for feature in features:
-        names = Names(feature.properties, source.options)
+        has_ends, has_id = roles(tuple(feature.properties))
         if feature.point is not None:
             points.append(feature)
-        elif names.ends():
+        elif has_ends:
             lines.append(feature)
         elif feature.runs:
             lines += _unbroken(feature)
-        elif names.id():
+        elif has_id:
             points.append(feature)
         else:
             ignored += 1

@@ -55,8 +55,9 @@ def _check(points: Floats, table: Table, metric: Metric | None) -> None:
         for row in np.flatnonzero(checks.off_the_globe(points))[:1]:
             raise table.error(
                 row,
-                f"node {table.keys[0][row]!r} is at longitude {points[row, 0]:g}, latitude {points[row, 1]:g}, "
-                "which is off the globe; swap them with --x and --y, or give --coordinates planar",
+                f"node {table.keys[0][row]!r} is at longitude {points[row, 0]:g}, "
+                f"latitude {points[row, 1]:g}, which is off the globe; "
+                "swap them with --x and --y, or give --coordinates planar",
             )
 
 
@@ -126,7 +127,7 @@ def unstated_metric(points: Floats, ends: Ints, costs: Floats, roster: Roster) -
 
 def place(points: Floats, ends: Ints, metric: Metric, ids: Sequence[Hashable], notes: list[str]) -> None:
     """Put each node that has no position amid its neighbours, working outward from those that have one."""
-    missing = np.isnan(points).any(axis=1)
+    missing = np.isnan(points[:, 0])
     if not missing.any():
         return
     neighbours = defaultdict(list)
@@ -141,7 +142,7 @@ def place(points: Floats, ends: Ints, metric: Metric, ids: Sequence[Hashable], n
         waiting -= layer
         layer = {v for u in layer for v in neighbours[u] if v in waiting}
     for nodes, fate in (
-        ([u for u in np.flatnonzero(missing).tolist() if u not in waiting], "placed from their neighbours"),
+        ([u for u in np.flatnonzero(missing).tolist() if u not in waiting], "placed from neighbours"),
         (sorted(waiting), "with no neighbour to be placed from"),
     ):
         if nodes:

@@ -53,10 +53,11 @@ def lines(records: Records) -> Iterator[str]:
     yield markup.DECLARATION
     yield '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
     for status, (colour, width) in _STYLES.items():
-        yield f'<Style id="{status}"><LineStyle><color>{colour}</color><width>{width}</width></LineStyle></Style>'
+        pen = f"<color>{colour}</color><width>{width}</width>"
+        yield f'<Style id="{status}"><LineStyle>{pen}</LineStyle></Style>'
     yield "<Folder><name>Nodes</name>"
     for row, at in records.placed_nodes():
-        name = f"<name>{escaped(row.get('label', row['id']))}</name>"
+        name = f"<name>{escaped(row.get('label') or row['id'])}</name>"
         yield _placemark(name, row, f"<Point>{_coordinates([at])}</Point>" if at else "")
     yield "</Folder><Folder><name>Edges</name>"
     for row, runs in records.drawn_edges():

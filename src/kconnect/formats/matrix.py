@@ -1,16 +1,17 @@
 """Reads a square table of costs, with or without labels."""
 
-from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kconnect.formats.columns import Names
-from kconnect.formats.draft import Draft, Row, Table, as_id
+from kconnect.formats.draft import Draft, Row, Table, as_id, required_ids
 from kconnect.formats.numbers import is_blank, is_number, parse
 from kconnect.formats.source import Source
 from kconnect.model import checks
 from kconnect.model.arrays import Floats
+
+_TITLE_ROWS = 20
 
 
 class _Square(NamedTuple):
@@ -21,77 +22,70 @@ class _Square(NamedTuple):
 
 def read(rows: list[Row], blank: Table, source: Source) -> Draft | None:
     """The matrix in `rows`, or None if they are not one and nothing says that they must be."""
-    insisted = source.options.layout == "matrix"
-    square = next((each for each in _squares(rows, source) if insisted or _is_matrix(each)), None)
+    square = _labelled_twice(rows, source) or _labelled_less(rows, source)
     if square is None:
-        if insisted:
-            raise source.error("the table is not square, or its row and column labels differ")
+        if source.options.layout == "matrix":
+            raise source.error("the table is not a square of numbers, or its row and column labels differ")
         return None
     n = len(square.rows)
     nodes = Table(blank.name, {}, [line for line, _ in square.rows], blank.counted_in)
-    ids: list[Hashable] = [as_id(label) for label in square.labels or range(1, n + 1)]
-    nodes.keys = (ids,)
+    nodes.keys = (required_ids(nodes, square.labels or range(1, n + 1), "label"),)
     if square.labels is None:
         source.note(f"read as a cost matrix of nodes 1 to {n}; --layout says otherwise")
     cells = [cell for _, row in square.rows for cell in row + [""] * (n - len(row))]
-    costs = _costs(cells, nodes, source, blank.semicolons)
-    return Draft(nodes, matrix=checks.symmetric(costs, ids, nodes.where), cost_source="the cost matrix")
+    costs = checks.symmetric(_costs(cells, nodes, source, blank.semicolons), nodes.keys[0], nodes.where)
+    return Draft(nodes, matrix=costs, cost_source="the cost matrix")
 
 
-def _squares(rows: list[Row], source: Source) -> list[_Square]:
-    """The ways in which the rows make a square, those with most labels first."""
-    top, body = rows[0][1], rows[1:]
-    headed = source.options.header is not False and len(body) > 1
-    left = [as_id(cells[0]) for _, cells in body]
-    found = []
-    for labels in (top[1:], top) if headed else ():
-        ids = [as_id(label) for label in labels]
-        if len(ids) == len(set(ids)) == len(body) and set(ids) == set(left) and None not in ids:
-            by_label = {label: (line, cells[1:]) for label, (line, cells) in zip(left, body, strict=True)}
-            corner_is_node = (
-                labels is not top and len(top) == 3 and top[0] != "" and not _is_corner(top, body)
-            )
-            if not corner_is_node:
-                found.append(_Square([by_label[label] for label in ids], labels))
-    if headed and len(top) == len(body) and "" not in top and not Names(top, source.options).is_header():
-        found.append(_Square(body, top))
-    if not source.options.header:
-        found.append(_Square(rows))
-        if all(cells[0] != "" and not is_number(cells[0]) for _, cells in rows):
-            found.append(
-                _Square([(line, cells[1:]) for line, cells in rows], [cells[0] for _, cells in rows])
-            )
-    return [each for each in found if _is_square(each, source.options.layout == "matrix")]
+def _labelled_twice(rows: list[Row], source: Source) -> _Square | None:
+    """A square with the same labels, in any order, above it and to its left."""
+    for start, (_, top) in enumerate(rows[:_TITLE_ROWS] if source.options.header is not False else []):
+        body = rows[start + 1 :]
+        n, labels = len(body), top[-len(body) :]
+        if n < 2 or len(top) not in (n, n + 1) or any(len(cells) > n + 1 for _, cells in body):
+            continue
+        for key in (as_id, lambda label: str(as_id(label)).casefold()):
+            left = {key(cells[0]): (line, cells) for line, cells in body}
+            if len(left) < n or left.keys() != set(map(key, labels)):
+                continue
+            ordered = [left[key(label)] for label in labels]
+            square = _Square([(line, cells[1:]) for line, cells in ordered], [row[0] for _, row in ordered])
+            # A few edges can look the same, but they hardly have an empty corner or a zero diagonal.
+            if n > 3 or top[0] == "" or source.options.layout or (_hollow(square) and not is_number(top[0])):
+                return square
+    return None
 
 
-def _is_corner(top: list[Any], body: list[Row]) -> bool:
-    """Whether three rows of three cells have a corner label, rather than being the edges of a triangle."""
-    return all(top[0] not in cells for _, cells in body) and not is_number(top[0])
-
-
-def _is_square(square: _Square, insisted: bool) -> bool:
-    n, widest = len(square.rows), max(len(cells) for _, cells in square.rows)
-    if square.labels is None or insisted:
+def _labelled_less(rows: list[Row], source: Source) -> _Square | None:
+    """A square with no labels, or labels on one side, which its diagonal tells from edges and points."""
+    top, header = rows[0][1], source.options.header
+    squares = [] if header else [_Square(rows)]
+    if header is not False and len(top) == len(rows) - 1 > 1 and not Names(top, source.options).is_header():
+        squares.append(_Square(rows[1:], top))
+    if not header and not any(is_number(cells[0]) for _, cells in rows):
+        squares.append(_Square([(line, cells[1:]) for line, cells in rows], [row[0] for _, row in rows]))
+    for square in squares:
+        n, widest = len(square.rows), max(len(cells) for _, cells in square.rows)
         numeric = all(is_number(cell) or is_blank(cell) for cell in square.rows[0][1])
-        return n - 1 <= widest <= n and numeric
-    return widest <= n
+        if numeric and n - 1 <= widest <= n and (source.options.layout or _is_evident(square, widest)):
+            return square
+    return None
 
 
-def _is_matrix(square: _Square) -> bool:
-    """Whether the square cannot well be a list of edges or of points."""
-    n, rows = len(square.rows), [cells for _, cells in square.rows]
-    if not all(is_number(cell) or is_blank(cell) for cell in rows[0] + rows[-1]) and square.labels is None:
-        return False
-    diagonal = [row[i] if i < len(row) else "" for i, row in enumerate(rows)]
-    hollow = all(
-        is_blank(cell) or not str(cell).strip("0.,") or "inf" in str(cell).lower() for cell in diagonal
-    )
-    if square.labels is not None:
-        return hollow or (n > 2 and not any(map(is_number, square.labels))) or n > 3
-    if max(map(len, rows)) > 3:
-        return hollow or len(set(diagonal)) == 1
-    full = [row + [""] * (n - len(row)) for row in rows]
-    return hollow and all(full[i][j] == full[j][i] for i in range(n) for j in range(i)) and n == 3
+def _is_evident(square: _Square, widest: int) -> bool:
+    if widest > 3:
+        return _hollow(square) or len(set(_diagonal(square))) == 1
+    rows = [cells + [""] * (3 - len(cells)) for _, cells in square.rows]
+    mirrored = len(rows) == widest == 3 and all(rows[i][j] == rows[j][i] for i in range(3) for j in range(i))
+    return mirrored and _hollow(square)
+
+
+def _diagonal(square: _Square) -> list[Any]:
+    return [cells[i] if i < len(cells) else "" for i, (_, cells) in enumerate(square.rows)]
+
+
+def _hollow(square: _Square) -> bool:
+    return all(is_blank(cell) or str(cell).lower().strip("0.,") in ("", "inf") for cell in _diagonal(square))
 
 
 def _costs(cells: list[Any], nodes: Table, source: Source, semicolons: bool) -> Floats:

@@ -43,6 +43,21 @@ class Roster:
                     )
                 self.rows.append([self.index.setdefault(node, len(self.index)) for node in table.keys[0]])
             self.tables.append(table)
+        if len(self.tables) == 1 and drafts[-1].describes:
+            self._admit_unlisted(self.tables[0], drafts)
+
+    def _admit_unlisted(self, table: Table, drafts: Sequence[Draft]) -> None:
+        """A table of requirements alone may leave out nodes, as long as all that it lists have edges."""
+        names = Names(table.columns, self.options)
+        if not names.first("connectivity") or names.axes() or table.drawn is not None:
+            return
+        named = dict.fromkeys(
+            node for draft in drafts if draft.edges for keys in draft.edges.keys for node in keys
+        )
+        unlisted = [node for node in named if node not in self.index and node is not None]
+        if unlisted and self.index.keys() <= named.keys():
+            self.index.update({node: position for position, node in enumerate(unlisted, len(self.index))})
+            self.notes.append(f"{table.name} sets no requirement for {listed(unlisted)}.")
 
     def _check_repeats(self, table: Table) -> None:
         ids = table.keys[0]

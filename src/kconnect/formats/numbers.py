@@ -17,11 +17,11 @@ _UNIT = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₦]|EUR|USD|GBP|CHF|JPY|CAD|AUD|k
 _DRESSED = re.compile(rf"([+-]?)\s*({_UNIT})?\s*([+-]?)([\d.,][\d.,' ]*?(?:[eE][+-]?\d+)?) ?({_UNIT})?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """A number whose one mark may be decimal or may group thousands."""
+_SHAPE = r"[+-]?(?:[1-9]\d{0,2}(?:[G' ]\d{2,3})*[G' ]\d{3}|\d*)(?:[M]\d*)?(?:[eE][+-]?\d+)?"
+"""A number with the decimal mark M, and maybe G between groups of digits."""
 _SHAPES: dict[Decimal, re.Pattern[str]] = {
-    name: re.compile(
-        rf"[+-]?(?:[1-9]\d{{0,2}}(?:[{group}' ]\d{{2,3}})*[{group}' ]\d{{3}}|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?"
-    )
-    for name, mark, group in (("point", ".", ","), ("comma", ",", "."))
+    "point": re.compile(_SHAPE.replace("G", ",").replace("M", ".")),
+    "comma": re.compile(_SHAPE.replace("G", ".").replace("M", ",")),
 }
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -38,9 +38,8 @@ def parse(
 
     All the cells together decide the decimal mark. Where they cannot, this raises `InputError`.
     """
-    if decimal == "point" or (decimal is None and not semicolons):
-        with suppress(ValueError, TypeError, OverflowError):
-            return np.fromiter(map(float, cells), np.float64, len(cells)), ""
+    with suppress(ValueError, TypeError, OverflowError):
+        return _bare(["nan" if cell is None else cell for cell in cells], decimal, semicolons), ""
     texts = {cell: _undressed(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
     units = sorted({unit for _, unit in texts.values() if unit})
     if len(units) > 1:
@@ -54,6 +53,18 @@ def parse(
     values = {cell: _value(digits, marks) for cell, (digits, _) in texts.items()}
     numbers = (values[cell] if isinstance(cell, str) else _plain(cell) for cell in cells)
     return np.fromiter(numbers, np.float64, len(cells)), "".join(units)
+
+
+def _bare(cells: list[Any], decimal: Decimal | None, semicolons: bool) -> Floats:
+    """The quick way, for digits with one evident decimal mark. Anything else makes it raise."""
+    if decimal == "comma" or (decimal is None and semicolons):
+        text = "".join(cells)
+        mark = "." if decimal is None and "," not in text else ","
+        doubtful = mark in text and all(_EITHER.fullmatch(cell) for cell in cells if mark in cell)
+        if (mark == "," and "." in text) or (doubtful and decimal is None):
+            raise ValueError("the marks need a closer look")
+        cells = [cell.replace(",", ".") for cell in cells]
+    return np.fromiter(map(float, cells), np.float64, len(cells))
 
 
 def parse_degrees(cells: Sequence[Any]) -> Floats:

@@ -75,7 +75,7 @@ def _from_frame(frame: Any) -> Draft:
     cells = frame.astype(object).where(frame.notna(), None)
     index = frame.index.tolist()
     table = Table("the DataFrame", {name: cells[name].tolist() for name in cells.columns}, index, "row")
-    if list(table.columns) in ([0, 1], [0, 1, 2]):
+    if list(frame.columns) in ([0, 1], [0, 1, 2]):
         table.columns = dict(zip(("source", "target", "cost"), table.columns.values(), strict=False))
     names = Names(table.columns, ReadOptions())
     if ends := names.ends():
@@ -119,7 +119,7 @@ def _from_array(array: Any) -> Network:
     if width == 3 and rows != 3 and (array[:, :2] == np.round(array[:, :2])).all():
         return Network.from_edges(array)
     raise InputError(
-        f"an array of shape {array.shape} and type {array.dtype} is not clearly points, edges or a cost matrix; "
+        f"an array of {array.dtype} with shape {array.shape} is not clearly points, edges or a cost matrix; "
         "use Network.from_points, Network.from_edges or Network.from_matrix"
     )
 

@@ -36,7 +36,8 @@ def read(*paths: FilePath | Iterable[FilePath], nodes: FilePath | None = None, *
     sources = [load(file, chosen) for file in files]
     drafts = [read_source(source) for source in sources]
     if nodes is not None:
-        sources.append(load(nodes, replace(chosen, format=None, header=None, sheet=None, layout="nodes")))
+        sheet = None if any(source.is_workbook for source in sources) else chosen.sheet
+        sources.append(load(nodes, replace(chosen, format=None, header=None, sheet=sheet, layout="nodes")))
         table = read_source(sources[-1])
         if table.nodes is None:
             raise sources[-1].error("it is given as the node table, but holds no nodes")

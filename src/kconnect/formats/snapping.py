@@ -6,9 +6,9 @@ import numpy as np
 
 from kconnect.formats.draft import Table
 from kconnect.formats.nodes import Roster
-from kconnect.model.arrays import Floats, Ints
+from kconnect.model.arrays import Floats, Indices, Ints
 from kconnect.model.checks import counted, listed
-from kconnect.model.metric import Metric
+from kconnect.model.metric import EARTH_RADIUS_KM, Metric
 
 TOUCHING = 0.001
 """How far an end may be from its point without `snap`: a metre, or a thousandth of a planar unit."""
@@ -31,7 +31,7 @@ def snap(
     rows, sides = np.nonzero(ends < 0)
     for row in (row for row in rows.tolist() if not courses[row]):
         raise edges.error(row, "an end is missing, and there is no line to find it from")
-    tips = np.array([courses[row][-side][-side] for row, side in zip(rows, sides, strict=True)])
+    tips = np.array([courses[row][-side][-side] for row, side in np.argwhere(ends < 0).tolist()])
     reach = TOUCHING if roster.options.snap is None else roster.options.snap
     if not roster.tables:
         points = _with_junctions(points, tips, reach, metric, roster)
@@ -47,30 +47,38 @@ def snap(
     return points
 
 
+def place_at_tips(ends: Ints, courses: Sequence[Sequence[Floats]], points: Floats) -> None:
+    """Put the nodes that lines name at the ends of those lines."""
+    for pair, runs in zip(ends.tolist(), courses, strict=True):
+        for side, node in enumerate(pair):
+            if runs and node >= 0:
+                points[node] = runs[-side][-side]
+
+
 def _with_junctions(points: Floats, tips: Floats, reach: float, metric: Metric, roster: Roster) -> Floats:
     """The points, and one more for each tip that is out of reach of those before it."""
     from scipy.spatial import KDTree
 
     places = metric.embed(tips)
     tree, covered, founders = KDTree(places), np.zeros(len(tips), dtype=bool), []
-    chord = reach / float(metric.of_chord(np.array([1e-6]))[0] / 1e-6) * (1 - 1e-6)
+    chord = reach / EARTH_RADIUS_KM if metric.spherical else reach
     for tip in range(len(tips)):
         if not covered[tip]:
             covered[tree.query_ball_point(places[tip], chord)] = True
             founders.append(tip)
-    padding = np.full((len(roster.index) - len(points), 2), np.nan)
     for _ in founders:
         roster.index[f"end {len(roster.index) + 1}"] = len(roster.index)
     roster.notes.append(
         f"There are no points, so the ends of the lines make {counted(len(founders), 'node')}."
     )
-    return np.vstack([points, padding, tips[founders]])
+    return np.vstack([points, tips[founders]])
 
 
-def _report(edges: Table, rows: np.ndarray, gaps: Floats, reach: float, unit: str) -> str:
+def _report(edges: Table, rows: Indices, gaps: Floats, reach: float, unit: str) -> str:
     places = [edges.places[row] for row in np.unique(rows)]
     return (
         f"{edges.name}: left out {len(places):,} of {counted(len(edges), 'drawn line')} that end more than "
         f"{reach:g}{unit} from every point ({edges.counted_in} {listed(places)}). The nearest point is "
-        f"{np.median(gaps):.3g}{unit} away at the median and {gaps.max():.3g}{unit} at most; --snap sets the tolerance."
+        f"{np.median(gaps):.3g}{unit} away at the median and {gaps.max():.3g}{unit} at most; "
+        "--snap sets the tolerance."
     )

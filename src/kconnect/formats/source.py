@@ -11,12 +11,13 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import IO
 
-from kconnect.formats.limits import LIMITS, within
+from kconnect.formats.limits import within
 from kconnect.formats.options import ReadOptions
 from kconnect.formats.text import decode
 from kconnect.model.errors import InputError
 
 FilePath = str | os.PathLike[str]
+_ZIP = b"PK\x03\x04"
 _DAMAGED = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
 
 
@@ -40,6 +41,10 @@ class Source:
     @property
     def suffix(self) -> str:
         return PurePath(self.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(_ZIP)
 
     def where(self, line: int | None = None) -> str:
         return self.name if line is None else f"{self.name}, line {line}"
@@ -82,7 +87,7 @@ def load(path: FilePath, options: ReadOptions) -> Source:
 
 def _bounded(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
     chunks, size = [], 0
-    while chunk := stream.read(min(2**22, LIMITS["bytes"] + 1)):
+    while chunk := stream.read(2**22):
         size = within("bytes", size + len(chunk), name)
         chunks.append(chunk)
     return b"".join(chunks)
@@ -92,7 +97,7 @@ def _unpacked(data: bytes, name: str) -> bytes:
     """What a gzip file, a KMZ or a zip of one file holds. A workbook stays packed."""
     if data.startswith(b"\x1f\x8b"):
         data = _bounded(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{name}, unpacked")
-    if not data.startswith(b"PK\x03\x04"):
+    if not data.startswith(_ZIP):
         return data
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         within("bytes", sum(member.file_size for member in archive.infolist()), f"{name}, unpacked")

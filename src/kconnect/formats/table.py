@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
@@ -13,10 +14,11 @@ from kconnect.formats.limits import LIMITS, within
 from kconnect.formats.numbers import is_blank, is_number
 from kconnect.formats.source import Source
 from kconnect.formats.unheaded import read_unheaded
-from kconnect.model.checks import counted, listed
+from kconnect.model.checks import counted
 
-FORMULA = re.compile(r"'*[=+@-]")
-"""The start of text that a spreadsheet would run, after any apostrophes that keep it from doing so."""
+GUARDED = re.compile(r"'*[=+@#%-]")
+"""The start of a formula or a comment, after any apostrophes that keep it plain text."""
+_COMMENT = re.compile(r"[#%]+(?:\s|$)")
 _HEAD = 60
 _SPLIT = "quote a cell that holds the delimiter, or give --delimiter"
 
@@ -30,19 +32,25 @@ def read_table(
     if not head:
         raise source.error("the table is empty")
     blank = Table(source.name, {}, (), counted_in, semicolons=semicolons)
-    start = None if options.header is False else _header_row(head, source)
     if options.layout in (None, "matrix"):
         width = max(len(cells) for _, cells in head)
-        head += _filled(rest, None if options.layout else within("cells", width**2, source.name) // width)
-        if found := matrix.read(_without_title(head), blank, source):
+        within("cells", width**2, source.name)
+        head += _filled(rest, None if options.layout else width)
+        if found := matrix.read(head[_first_row(head) :], blank, source):
             return found
-    if start is None:
-        head = _without_title(head)
-        start = 0 if options.header or (options.header is None and _is_heading(head, source)) else None
-    if start is None:
-        return read_unheaded(_gathered(chain(head, rest), list(range(_width(head))), blank), source)
-    names = _column_names(head[start][1], source, head[start][0])
-    return headed(_gathered(chain(head[start + 1 :], rest), names, blank), source)
+    known = None if options.header is False else _header_row(head, source)
+    start = _first_row(head) if known is None else known
+    if start:
+        source.note(f"skipped the title above {counted_in} {head[start][0]}")
+    line, first = head[start]
+    if known is None and not _is_heading(head[start:], source):
+        # The first row sets the width, so that a line of counts above the edges is not taken for one.
+        table = _gathered(chain(head[start:], rest), list(range(len(first))), blank, source)
+        return read_unheaded(table, source)
+    names = _column_names(first, source, line)
+    return headed(
+        _without_totals(_gathered(chain(head[start + 1 :], rest), names, blank, source), source), source
+    )
 
 
 def headed(table: Table, source: Source) -> Draft:
@@ -56,7 +64,7 @@ def headed(table: Table, source: Source) -> Draft:
     if layout == "edges" or not (layout or names.is_header()):
         raise source.error(
             f"the columns are {names}; name the ends of edges with --source and --target, "
-            "or the positions of nodes with --x and --y"
+            "the positions of nodes with --x and --y, or give --layout matrix"
         )
     insist_on([table], source.options, "id")
     table.keys = (_node_ids(table, names, source),)
@@ -90,44 +98,40 @@ def _trimmed(cells: list[Any]) -> list[Any]:
 
 
 def _is_comment(cells: list[Any]) -> bool:
-    first = str(cells[0])
-    return first.startswith(("#", "%")) and len(cells) == 1
+    return len(cells) == 1 and str(cells[0]).startswith(("#", "%", "```"))
 
 
 def _header_row(head: list[Row], source: Source) -> int | None:
     """Which row has names that are known."""
     for position, (_, cells) in enumerate(head[:20]):
         names = Names(cells, source.options)
-        ends = names.ends() or names.axes() or ()
-        # Nodes can be called u and v, or x and y: but then those ids come up again, or a cost stands beside them.
-        below = {cell for _, row in head[position + 1 :] if row != cells for cell in row[:2]}
-        as_data = all(len(name) == 1 for name in ends) and (
-            below.intersection(ends)
-            or any(map(is_number, cells))
-            or len(_without_title(head[: position + 1])) > 1
-        )
-        if names.is_header() and not (ends and as_data and not source.options.header):
+        if names.is_header() and (
+            source.options.header or not _is_edge(head, position, names.ends() or names.axes())
+        ):
             return position
     return None
 
 
-def _without_title(head: list[Row]) -> list[Row]:
-    """The rows from the first that is neither a lone cell nor a comment."""
-    for position, (_, cells) in enumerate(head):
-        if sum(cell != "" for cell in cells) > 1 and not re.match(r"[#%]+(\s|$)", str(cells[0])):
-            return head[position:]
-    return head
+def _is_edge(head: list[Row], position: int, pair: tuple[str, str] | None) -> bool:
+    """Whether a row that names u and v, say, is an edge between nodes that happen to be called so."""
+    cells = head[position][1]
+    if pair is None or set(cells[:2]) != set(pair) or not all(map(is_number, cells[2:])):
+        return False
+    others = {cell for _, row in head if row != cells for cell in row[:2]}
+    return len(cells) > 2 or (len(pair[0]) == 1 and not others.isdisjoint(pair))
 
 
-def _width(head: list[Row]) -> int:
-    """The first row sets it, so that a line of counts above the edges is not taken for one of them."""
-    return len(head[0][1])
+def _first_row(head: list[Row]) -> int:
+    """Which row is the first that is neither a lone cell nor a comment."""
+    wide = (sum(cell != "" for cell in cells) > 1 and not _COMMENT.match(str(cells[0])) for _, cells in head)
+    return next((position for position, is_wide in enumerate(wide) if is_wide), 0)
 
 
 def _is_heading(head: list[Row], source: Source) -> bool:
     """Whether the first row holds names, though none that are known."""
-    (line, first), below = head[0], [cells for _, cells in head[1:]]
-    options = source.options
+    first, below, options = head[0][1], [cells for _, cells in head[1:]], source.options
+    if options.header is not None:
+        return options.header
     if options.source or options.target or options.weight or Names(first, options).first("id"):
         return True
     for column, cell in enumerate(first):
@@ -136,10 +140,6 @@ def _is_heading(head: list[Row], source: Source) -> bool:
         words = first[:2] if column < 2 else [cell]
         if values and all(map(is_number, values)) and not any(is_number(w) or is_blank(w) for w in words):
             return True
-    known = {cell for cells in below for cell in cells[:2]}
-    lone = 1 < len(below) < _HEAD - 1 and len(known) < 2 * len(below) and not known.intersection(first[:2])
-    if lone and len(first) > 1 and not any(map(is_number, first)):
-        raise source.error(f"{listed(first)} may be a header or an edge; give --header or --no-header", line)
     return False
 
 
@@ -153,7 +153,7 @@ def _column_names(cells: list[Any], source: Source, line: int) -> list[str]:
                 raise source.error(f"two columns are called {name!r}", line)
             name = f"{name} {position}"
         names[name] = None
-    return [*names, *(f"column {position + 1}" for position in range(len(names), len(cells)))]
+    return list(names)
 
 
 def _decides(name: str, cells: list[Any], source: Source) -> bool:
@@ -161,27 +161,45 @@ def _decides(name: str, cells: list[Any], source: Source) -> bool:
     return name in (names.ends() or names.axes() or ())
 
 
-def _gathered(rows: Iterable[Row], names: list[Any], blank: Table) -> Table:
+def _gathered(rows: Iterable[Row], names: list[Any], blank: Table, source: Source) -> Table:
     """The rows as columns. This is the one loop over every row of a large file."""
-    width, lines = len(names), array("q")
+    width, lines, skipped = len(names), array("q"), 0
     flat: list[Any] = []
     most = min(LIMITS["edges"], LIMITS["cells"] // width)
     for line, cells in rows:
-        if len(cells) != width or not (isinstance(cells[0], str) and cells[0].strip()):
+        # Empty cells, spaces and comment marks all sort before "&", so an ordinary row passes at once.
+        if len(cells) != width or not (isinstance(cells[0], str) and cells[0] >= "&") or cells == names:
             cells = _trimmed(cells)
             if not cells or _is_comment(cells):
                 continue
+            if cells == names or _COMMENT.match(str(cells[0])):
+                skipped += 1
+                continue
             if len(cells) > width:
-                at = Table(blank.name, {}, [line], blank.counted_in)
-                raise at.error(0, f"{counted(len(cells), 'cell')} where the first row has {width}; {_SPLIT}")
+                cause = f"{counted(len(cells), 'cell')} where the first row has {width}; {_SPLIT}"
+                raise replace(blank, places=[line]).error(0, cause)
             cells += [""] * (width - len(cells))
         flat += cells
         lines.append(line)
         if len(lines) > most:
             within("edges", len(lines), blank.name)
             within("cells", len(flat), blank.name)
+    if skipped:
+        source.note(f"skipped {counted(skipped, 'row')} commented out or repeating the header")
     columns = {name: _cleaned(flat[position::width]) for position, name in enumerate(names)}
-    return Table(blank.name, columns, lines, blank.counted_in, semicolons=blank.semicolons)
+    return replace(blank, columns=columns, places=lines)
+
+
+def _without_totals(table: Table, source: Source) -> Table:
+    words = [column[-1] for column in table.columns.values() if column and column[-1] is not None]
+    words = [str(word).lower().rstrip(":") for word in words if not is_number(word)]
+    ends = Names(table.columns, source.options).ends()
+    if words not in (["total"], ["totals"], ["sum"], ["grand total"]):
+        return table
+    if ends and all(table.columns[end][-1] is not None for end in ends):
+        return table
+    source.note(f"skipped the totals on {table.counted_in} {table.places[-1]}")
+    return table.only(range(len(table) - 1))
 
 
 def _cleaned(cells: list[Any]) -> list[Any]:
@@ -194,4 +212,4 @@ def _cleaned(cells: list[Any]) -> list[Any]:
 
 
 def _unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
+    return text[1:] if text.startswith("'") and GUARDED.match(text) else text

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from kconnect.model.errors import InputError
 
@@ -33,6 +34,8 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str]
         raise InputError(f"{name}, line {line}: this is not {chosen} text; check --encoding") from None
     except (LookupError, ValueError):
         raise InputError(f"{name}: {chosen!r} is not a known encoding; check --encoding") from None
+    # An accent is one character or two, by the system that saved it, and ids must match either way.
+    text = unicodedata.normalize("NFC", text)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
@@ -53,7 +56,12 @@ def _evident(data: bytes, name: str) -> str | None:
         data.decode()
     except UnicodeDecodeError:
         declared = _DECLARED.match(head)
-        return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+        if declared and not declared[1].lower().startswith(b"utf"):
+            return declared[1].decode()
+        # Text that is mostly UTF-8 has a damaged spot, which a code page would hide by garbling the rest.
+        lenient = data.decode(errors="replace")
+        beyond_ascii = len(lenient) - len(lenient.encode("ascii", errors="ignore"))
+        return "utf-8" if 3 * lenient.count("\ufffd") <= beyond_ascii else None
     return "utf-8"
 
 

@@ -15,8 +15,12 @@ _SAMPLE = 1000
 def read_unheaded(table: Table, source: Source) -> Draft:
     """Rows of source, target and cost, or of id, x and y."""
     columns = [values for values in table.columns.values() if any(value is not None for value in values)]
+    if not columns:
+        raise source.error("the table is empty")
     layout = source.options.layout or _layout(columns, table)
     if layout == "edges":
+        if source.options.header is None and _stands_apart(columns[:2]):
+            raise table.error(0, "this may be a header or an edge; give --header or --no-header")
         names = ["source", "target", "cost"][: max(2, len(columns))]
     else:
         names = {1: ["id"], 2: ["x", "y"]}.get(len(columns), ["id", "x", "y"])
@@ -27,6 +31,12 @@ def read_unheaded(table: Table, source: Source) -> Draft:
         return Draft(edges=keyed(table, "source", "target"))
     table.columns.setdefault("id", list(range(1, len(table) + 1)))
     return Draft(nodes=keyed(table, "id"))
+
+
+def _stands_apart(ends: list[list[Any]]) -> bool:
+    """Whether the first row has two words that never come up again, although other nodes do."""
+    first, others = [column[0] for column in ends], {cell for column in ends for cell in column[1:]}
+    return not any(map(is_number, first)) and others.isdisjoint(first) and len(others) < 2 * len(ends[0]) - 2
 
 
 def _layout(columns: list[list[Any]], table: Table) -> Layout:

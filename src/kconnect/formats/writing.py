@@ -11,7 +11,7 @@ from kconnect.formats import geojson, graphml, kml, result_json
 from kconnect.formats.atomic import replacing
 from kconnect.formats.records import Records, as_text
 from kconnect.formats.source import FilePath
-from kconnect.formats.table import FORMULA
+from kconnect.formats.table import GUARDED
 from kconnect.model.checks import listed
 from kconnect.model.errors import InputError
 from kconnect.model.network import Network
@@ -48,7 +48,11 @@ def write(result: Outcome | Survey, path: FilePath) -> None:
         temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
         if suffix == ".json":
-            file.write(json.dumps(_document(result), ensure_ascii=False) + "\n")
+            fields = (
+                f'  "{key}": {json.dumps(value, ensure_ascii=False)}'
+                for key, value in _document(result).items()
+            )
+            file.write("{\n" + ",\n".join(fields) + "\n}\n")
             return
         records = Records(result.network, built=isinstance(result, Survey))
         if suffix == ".csv":
@@ -68,13 +72,15 @@ def _document(result: Outcome | Survey) -> dict[str, Any]:
 def _write_csv(records: Records, file: TextIO) -> None:
     used = dict.fromkeys(name for row in records.edges for name in row)
     names = list(dict.fromkeys(["source", "target", *(["cost"] if "cost" in used else []), "status", *used]))
-    writer = csv.writer(file)
-    writer.writerow(map(_guarded, names))
-    writer.writerows([_guarded(row.get(name, "")) for name in names] for row in records.edges)
+    rows = [names, *([row.get(name, "") for name in names] for row in records.edges)]
+    # A cell such as 'a' must not look as if apostrophes were the file's quotes.
+    apostrophes = any(isinstance(cell, str) and cell.lstrip().startswith("'") for row in rows for cell in row)
+    writer = csv.writer(file, quoting=csv.QUOTE_ALL if apostrophes else csv.QUOTE_MINIMAL)
+    writer.writerows(map(_guarded, row) for row in rows)
 
 
 def _guarded(value: Any) -> str:
-    """The text of a cell, behind an apostrophe if a spreadsheet would take it for a formula."""
+    """The text of a cell, behind an apostrophe if it could be taken for a formula or a comment."""
     if not isinstance(value, str):
         return as_text(value)
-    return "'" + value.lstrip() if FORMULA.match(value.lstrip()) and not _NEGATIVE.fullmatch(value) else value
+    return "'" + value.lstrip() if GUARDED.match(value.lstrip()) and not _NEGATIVE.fullmatch(value) else value

@@ -39,7 +39,9 @@ def read(source: Source) -> Draft:
 
 
 def _has_header(rows: Sheet, source: Source) -> bool:
-    return any(Names(row, source.options).is_header() for row in rows[:20])
+    headers = (Names(row, source.options) for row in rows[:20])
+    wants_nodes = source.options.layout == "nodes"
+    return any(names.is_header() and not (wants_nodes and names.ends()) for names in headers)
 
 
 def _read_sheet(source: Source, sheets: dict[str, Sheet], name: str) -> Draft:
