@@ -1,1 +1,57 @@
 """The cheapest edges that keep a network connected when any k−1 nodes fail, with proof."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from kconnect.model.errors import Infeasible, InputError, KconnectError
+
+if TYPE_CHECKING:
+    from kconnect.api.checking import check
+    from kconnect.api.results import Result
+    from kconnect.api.rooted import outconnected
+    from kconnect.api.routing import routes
+    from kconnect.api.solving import augment, design
+    from kconnect.api.verifying import verify
+    from kconnect.formats import read
+    from kconnect.model.network import Network
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Infeasible",
+    "InputError",
+    "KconnectError",
+    "Network",
+    "Result",
+    "augment",
+    "check",
+    "design",
+    "outconnected",
+    "read",
+    "routes",
+    "verify",
+]
+
+# NumPy and Numba take most of a second to import, so each name is loaded when it is first used.
+_HOMES = {
+    "Network": "model.network",
+    "Result": "api.results",
+    "augment": "api.solving",
+    "check": "api.checking",
+    "design": "api.solving",
+    "outconnected": "api.rooted",
+    "read": "formats",
+    "routes": "api.routing",
+    "verify": "api.verifying",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'kconnect' has no attribute {name!r}")
+        return getattr(import_module(f"kconnect.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,77 @@
+"""What a result claims, taken from JSON that may be damaged."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from kconnect.formats import result_json
+from kconnect.model.errors import InputError
+from kconnect.model.outcome import Outcome
+
+
+@dataclass(frozen=True)
+class Claims:
+    problem: Any
+    k: int
+    survive: Any
+    status: str
+    cost: float
+    lower_bound: float
+    gap: float
+    edges: list[tuple[str, str, float]]
+    certificate: Mapping[str, Any]
+    fingerprint: str
+    max_cost: float | None
+    all_pairs: bool
+    candidates: bool
+    node_table: bool
+    connectivity: Mapping[str, Any]
+    read: Mapping[str, Any]
+    """The options that the input was read with."""
+
+
+def claims_of(result: Any) -> Claims:
+    """`result` is a `Result`, the values of its JSON, or the path of that file."""
+    if isinstance(result, Outcome):
+        result = result_json.to_dict(result)
+    data = result if isinstance(result, Mapping) else result_json.load(result)
+    if (version := _field(data, "format_version", int)) > result_json.FORMAT_VERSION:
+        raise InputError(f"the result has format version {version}, and needs a newer kconnect")
+    if data.get("status") == "infeasible":
+        raise InputError("the result says that no design exists, so it holds no design to verify")
+    options = _field(data, "options", Mapping)
+    return Claims(
+        _field(data, "problem", str),
+        _field(data, "k", int),
+        _field(data, "survive", str),
+        _field(data, "status", str),
+        _number(data, "cost"),
+        _number(data, "lower_bound"),
+        _number(data, "gap"),
+        edges=[
+            (_field(edge, "source", str), _field(edge, "target", str), _number(edge, "cost"))
+            for edge in _field(data, "edges", list)
+        ],
+        certificate=_field(data, "certificate", Mapping),
+        fingerprint=_field(options, "fingerprint", str),
+        max_cost=None if options.get("max_cost") is None else _number(options, "max_cost"),
+        all_pairs=_field(options, "all_pairs", bool),
+        candidates=_field(options, "candidates", bool),
+        node_table=bool(options.get("node_table")),
+        connectivity=_field(options, "connectivity", Mapping),
+        read=_field(options, "read", Mapping),
+    )
+
+
+def _field(record: Any, name: str, kind: Any) -> Any:
+    value = record.get(name) if isinstance(record, Mapping) else None
+    if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
+        raise InputError(f"the result is damaged: {name!r} is missing or of the wrong type")
+    return value
+
+
+def _number(record: Any, name: str) -> float:
+    value = _field(record, name, int | float)
+    if not abs(value) < 1e300:
+        raise InputError(f"the result is damaged: {name!r} is not a finite number")
+    return float(value)

@@ -1,0 +1,55 @@
+"""the connectivity that each node asks for."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from kconnect.api.arguments import indices_of, whole
+from kconnect.api.edges import node_names
+from kconnect.model.arrays import ints
+from kconnect.model.errors import InputError
+from kconnect.model.network import Network
+from kconnect.model.outcome import Survive
+from kconnect.model.problem import Requirement
+
+Needs = Mapping[Hashable, int | None]
+
+_MOST = int(np.iinfo(np.int32).max)
+
+
+def with_needs(network: Network, connectivity: Needs | None) -> Network:
+    """The network with a caller's mapping laid over the needs that it came with."""
+    if connectivity is None:
+        return network
+    if not hasattr(connectivity, "items"):
+        raise InputError(
+            f"connectivity must map nodes to whole numbers, not be a {type(connectivity).__name__}"
+        )
+    asked = dict(connectivity.items())
+    needs = np.full(len(network.nodes), -1) if network.needs is None else network.needs.copy()
+    needs[indices_of(asked, network.nodes, "connectivity")] = [
+        -1 if need is None else min(whole(f"the connectivity of {node!r}", need, 0), _MOST)
+        for node, need in asked.items()
+    ]
+    return replace(network, needs=ints(needs))
+
+
+def requirement_of(network: Network, k: int, survive: Survive) -> Requirement:
+    """What the nodes need. No node needs more than the second highest asks, since a path has two ends."""
+    k = min(k, _MOST)
+    needs = np.full(len(network.nodes), -1) if network.needs is None else network.needs
+    if len(above := np.flatnonzero(needs > k)):
+        raise InputError(
+            f"the connectivity of {node_names(network, above)} is above k = {k}; "
+            f"lower it, or raise k to {needs.max()}"
+        )
+    needs = np.where(needs < 0, k, needs)
+    most = int(np.sort(needs)[-2:][0])
+    return Requirement(max(most, 1), ints(np.minimum(needs, most)), survive == "nodes")
+
+
+def capped(requirement: Requirement, k: int) -> Requirement:
+    """The requirement with no node needing more than k."""
+    k = min(k, requirement.k)
+    return replace(requirement, k=k, needs=np.minimum(requirement.needs, k))

@@ -1,0 +1,144 @@
+"""Turns a network and a question about it into the problem that the algorithms solve."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from kconnect.api import arguments
+from kconnect.api.costs import all_pairs_of, edge_costs, with_cost_source
+from kconnect.api.edges import (
+    beside,
+    cheapest_of_each_pair,
+    edge_names,
+    joined,
+    marked,
+    merge_note,
+    pair_keys,
+    usable,
+    with_edges,
+)
+from kconnect.api.needs import requirement_of
+from kconnect.model.arrays import Floats, Longs, ints
+from kconnect.model.candidates import Candidates, Edges, Listed
+from kconnect.model.errors import InputError
+from kconnect.model.network import Network, Status
+from kconnect.model.outcome import Survive
+from kconnect.model.problem import Problem, Requirement
+
+Kind = Literal["design", "augment"]
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked of a network. `candidates` are those that `augment` was given, on the same nodes."""
+
+    kind: Kind
+    network: Network
+    k: int
+    survive: Survive
+    max_cost: float | None = None
+    all_pairs: bool = False
+    candidates: Network | None = None
+
+    def checked(self) -> "Question":
+        return replace(
+            self,
+            kind=arguments.one_of("the problem", self.kind, Kind),
+            k=arguments.whole("k", self.k, 1),
+            survive=arguments.one_of("survive", self.survive, Survive),
+            max_cost=arguments.amount("the maximum cost", self.max_cost),
+            all_pairs=bool(self.all_pairs),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """A problem, and the edges of `network` that it was made from. `listed` is None for all pairs."""
+
+    question: Question
+    problem: Problem
+    network: Network
+    costs: Floats
+    existing: Longs
+    required: Longs
+    listed: Longs | None
+
+    def built(self, chosen: Edges) -> Network:
+        """The network of the existing edges, then the required and the chosen ones with their costs."""
+        listed = self.required[:0] if self.listed is None else self.listed[chosen.key]
+        kept = np.concatenate([self.existing, self.required, listed])
+        network = with_edges(replace(self.network, costs=self.costs), kept)
+        if self.listed is None:
+            status = np.zeros(len(chosen), dtype=np.int8)
+            network = joined(network, Network(network.nodes, chosen.ends, chosen.cost, status))
+        old = np.arange(len(network.ends)) < len(self.existing)
+        return replace(network, status=np.where(old, Status.EXISTING, Status.PLAIN).astype(np.int8))
+
+
+def pose(question: Question) -> Posed:
+    network, pairs = _one_network(question)
+    requirement = requirement_of(network, question.k, question.survive)
+    existing, required, listed = _roles(network)
+    total = len(existing) + len(required) + len(listed)
+    if requirement.node_failures:
+        listed = listed[~beside(network, listed, np.concatenate([existing, required]))]
+    costs = edge_costs(network, np.concatenate([required, listed]))
+    if requirement.node_failures:
+        existing, required, listed = (
+            cheapest_of_each_pair(network, e, costs) for e in (existing, required, listed)
+        )
+    notes = (*network.notes, *merge_note(total - len(existing) - len(required) - len(listed)))
+    network = with_cost_source(replace(network, notes=notes), np.concatenate([required, listed]), pairs)
+    _check_range(network, requirement, np.concatenate([existing, required, listed]))
+
+    candidates: Candidates
+    if pairs:
+        candidates = all_pairs_of(network, np.arange(len(network.ends)), question.max_cost)
+    else:
+        listed = listed if question.max_cost is None else listed[costs[listed] <= question.max_cost]
+        candidates = Listed(len(network.nodes), network.ends[listed], costs[listed])
+    # A required edge beside an existing one is paid for, but is no help against the failure of nodes.
+    helpful = required[~(beside(network, required, existing) & requirement.node_failures)]
+    ends = ints(network.ends[np.concatenate([existing, helpful])])
+    problem = Problem(requirement, ends, candidates, float(costs[required].sum()))
+    return Posed(question, problem, network, costs, existing, required, None if pairs else listed)
+
+
+def _one_network(question: Question) -> tuple[Network, bool]:
+    """Every edge in one network, `PLAIN` if it is a listed candidate, and whether all pairs are instead."""
+    network, extra = question.network, question.candidates
+    plain = network.status == Status.PLAIN
+    if question.kind == "design":
+        network = with_edges(network, np.flatnonzero(~plain)) if question.all_pairs else network
+        return network, question.all_pairs or not plain.any()
+    network = replace(network, status=np.where(plain, Status.EXISTING, network.status).astype(np.int8))
+    if extra is None:
+        return network, True
+    if extra.cost_source:
+        network = replace(network, cost_source=extra.cost_source, cost_unit=extra.cost_unit)
+    if extra.matrix is not None:
+        network = replace(network, matrix=extra.matrix)
+    notes = tuple(dict.fromkeys([*network.notes, *extra.notes]))
+    return replace(joined(network, extra), notes=notes), extra.matrix is not None
+
+
+def _roles(network: Network) -> tuple[Longs, Longs, Longs]:
+    """The existing edges, the required ones and the listed candidates."""
+    required = marked(network, Status.REQUIRED)
+    if len(both := required[beside(network, required, marked(network, Status.FORBIDDEN))]):
+        raise InputError(f"an edge cannot be both required and forbidden: {edge_names(network, both)}")
+    allowed = usable(network)
+    return marked(network, Status.EXISTING), required, allowed[network.status[allowed] == Status.PLAIN]
+
+
+def _check_range(network: Network, requirement: Requirement, edges: Longs) -> None:
+    """Each further parallel edge may give one path more than the n − 1 of a simple graph."""
+    n = len(network.nodes)
+    if n < 2:
+        raise InputError(f"a network needs at least 2 nodes, but this one has {n}")
+    spare = 0 if requirement.node_failures else len(edges) - len(np.unique(pair_keys(network, edges)))
+    if requirement.k > n - 1 + spare:
+        raise InputError(
+            f"k = {requirement.k} is out of range: with {n:,} nodes, k can be at most {n - 1 + spare:,}"
+        )

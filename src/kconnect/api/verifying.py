@@ -1,0 +1,165 @@
+"""`verify`: re-checks a result against its input, with no LP solver."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from kconnect.api.avail import with_candidates
+from kconnect.api.checking import check
+from kconnect.api.claims import Claims, claims_of
+from kconnect.api.fingerprint import fingerprint
+from kconnect.api.needs import with_needs
+from kconnect.api.posing import Posed, Question, pose
+from kconnect.model.arrays import Ints, floats, ints, longs
+from kconnect.model.candidates import Edges
+from kconnect.model.checks import listed
+from kconnect.model.errors import InputError
+from kconnect.model.network import Network
+from kconnect.model.outcome import gap_between
+from kconnect.model.pairs import Pairs
+from kconnect.proof.bound import settles
+from kconnect.proof.certificate import Rejected, audit
+
+_REQUIRED = -1
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether every claim of a result holds. It is true as a condition exactly if it is `valid`."""
+
+    valid: bool
+    reason: str | None = None
+    """Why the result was rejected."""
+    cost: float | None = None
+    lower_bound: float | None = None
+    certified_bound: float | None = None
+    """The part of `lower_bound` that was proved again. The rest is the word of a branch-and-cut run."""
+    status: str | None = None
+
+    @property
+    def rests_on_branching(self) -> bool:
+        return self.certified_bound != self.lower_bound
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def verify(result: Any, network: Any, avail: Any = None) -> Verdict:
+    """Confirms a result's connectivity, edges, cost and lower bound, without trusting what found them.
+
+    `result` is a `Result`, its `to_dict()` or the path of its JSON file. `network` and `avail` are what
+    `design` or `augment` was given; the other options are recorded in the result. A false claim gives a
+    verdict that is not `valid`, and a damaged result raises `InputError`.
+
+    >>> import networkx as nx, kconnect
+    >>> graph = nx.complete_graph(5)
+    >>> verify(kconnect.design(graph, k=2), graph).valid
+    True
+    """
+    claims = claims_of(result)
+    weight = None if claims.all_pairs else claims.read.get("weight")
+    return verdict_on(claims, *with_candidates(network, avail, weight))
+
+
+def verdict_on(claims: Claims, network: Network, candidates: Network | None) -> Verdict:
+    if claims.candidates and candidates is None:
+        raise InputError("the result chose from a list of candidates: give that too (--candidates, or avail)")
+    try:
+        posed = _posed_again(claims, network, candidates)
+        _confirm_design(claims, posed)
+        certified = _certified_bound(claims, posed)
+    except Rejected as rejection:
+        return Verdict(False, str(rejection))
+    return Verdict(True, None, claims.cost, claims.lower_bound, certified, claims.status)
+
+
+def _posed_again(claims: Claims, network: Network, candidates: Network | None) -> Posed:
+    network = replace(network, nodes=[str(node) for node in network.nodes])
+    if len(set(network.nodes)) < len(network.nodes):
+        raise InputError("a result names nodes by their text, but two nodes of this network have the same")
+    try:
+        network = with_needs(network, dict(claims.connectivity.items()) or None)
+        asked = claims.k, claims.survive, claims.max_cost, claims.all_pairs
+        posed = pose(Question(claims.problem, network, *asked, candidates).checked())
+    except InputError as error:
+        raise Rejected(f"the result does not fit this input: {error}") from None
+    if fingerprint(posed) != claims.fingerprint:
+        raise Rejected("the input, k or an option is not the one that the result was computed for")
+    return posed
+
+
+def _confirm_design(claims: Claims, posed: Posed) -> None:
+    built = posed.built(_chosen(claims, posed))
+    total = math.fsum(cost for *_, cost in claims.edges)
+    if not math.isclose(total, claims.cost, rel_tol=1e-12):
+        raise Rejected(f"the edges cost {total!r} in all, not {claims.cost!r}")
+    found = check(built, claims.k, survive=claims.survive)
+    if not found.passes:
+        cut, stranded = found.weak_spots[0].cut, found.weak_spots[0].stranded
+        how = f"the failure of {listed(cut)} strands" if cut else "it leaves out"
+        raise Rejected(f"the design does not meet k = {claims.k}: {how} {listed(stranded)}")
+
+
+def _chosen(claims: Claims, posed: Posed) -> Edges:
+    """Matches each claimed edge with a required edge or a candidate of its own, at the same cost."""
+    place = {node: index for index, node in enumerate(posed.network.nodes)}
+    if unknown := [node for edge in claims.edges for node in edge[:2] if node not in place]:
+        raise Rejected(f"the input has no node {listed(unknown)}")
+    ends = np.sort(ints([(place[u], place[v]) for u, v, _ in claims.edges]).reshape(-1, 2))
+    offers, keys, costs = _offers(posed, ends), [], []
+    for pair, (u, v, cost) in zip(ends.tolist(), claims.edges, strict=True):
+        unused = offers[tuple(pair)]
+        match = next((offer for offer in unused if math.isclose(offer[1], cost, rel_tol=1e-9)), None)
+        if match is None:
+            raise Rejected(
+                f"edge {(u, v)!r} "
+                + (
+                    f"costs {unused[0][1]!r}, not {cost!r}"
+                    if unused
+                    else "is not a candidate, or is there twice"
+                )
+            )
+        unused.remove(match)
+        keys.append(match[0])
+        costs.append(match[1])
+    if keys.count(_REQUIRED) < len(posed.required):
+        raise Rejected("the design leaves out a required edge")
+    chosen = Edges(longs(keys), ends[:, 0], ends[:, 1], floats(costs))
+    return chosen[chosen.key != _REQUIRED]
+
+
+def _offers(posed: Posed, ends: Ints) -> dict[tuple[int, ...], list[tuple[int, float]]]:
+    """The key and cost of every edge that can be built between each of these pairs, required ones first."""
+    offers = defaultdict(list)
+    for edge in posed.required.tolist():
+        offers[tuple(sorted(posed.network.ends[edge].tolist()))].append((_REQUIRED, float(posed.costs[edge])))
+    candidates = posed.problem.candidates
+    for batch in [Edges.union(candidates.of(*ends.T))] if isinstance(candidates, Pairs) else candidates:
+        for key, pair, cost in zip(
+            batch.key.tolist(), np.sort(batch.ends).tolist(), batch.cost.tolist(), strict=True
+        ):
+            offers[tuple(pair)].append((key, cost))
+    return offers
+
+
+def _certified_bound(claims: Claims, posed: Posed) -> float:
+    """Confirms the bound, the gap and the status, and returns the part of the bound that is proved here."""
+    root, branching, _ = audit(posed.problem, claims.certificate)
+    supported, integral = max(root, branching or 0.0), posed.problem.candidates.integral
+    bound, cost = claims.lower_bound, claims.cost
+    if bound > cost or not settles(bound, supported, integral):
+        raise Rejected(
+            f"the lower bound is given as {bound!r}, but only {min(supported, cost)!r} is supported"
+        )
+    if not math.isclose(claims.gap, gap_between(cost, bound), abs_tol=1e-12):
+        raise Rejected(f"the gap is {gap_between(cost, bound)!r}, not {claims.gap!r}")
+    if claims.status != "feasible" and not (
+        claims.status == "optimal" and settles(cost, min(bound, supported), integral)
+    ):
+        raise Rejected(
+            f"the status {claims.status!r} does not follow from a bound of {bound!r} on a cost of {cost!r}"
+        )
+    return bound if settles(bound, root, integral) else root
