@@ -1,0 +1,5 @@
+"""The command line: arguments, the progress display and summaries."""
+
+from kconnect.cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,153 @@
+"""The commands and their help. Each imports its work when it runs, which keeps --help instant."""
+
+import io
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from kconnect import __version__
+from kconnect.cli import options as o
+from kconnect.cli.terminal import warn
+from kconnect.model.errors import KconnectError
+
+app = typer.Typer(
+    help="Find the cheapest edges that keep a network connected when any K-1 nodes fail, with proof.",
+    epilog="Example: kconnect augment backbone.csv --nodes cities.csv -k 2 -o design.html",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _command(example: str) -> Callable[[Callable[..., None]], object]:
+    return lambda function: app.command(epilog=f"Example: kconnect {example}")(o.with_groups(function))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"kconnect {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", metavar="", callback=_show_version, is_eager=True, help="Show the version."
+        ),
+    ] = False,
+) -> None:
+    """Carries the options that come before a command."""
+
+
+@_command("design cities.csv -k 3 --time-limit 60 -o design.html")
+def design(
+    files: o.Files,
+    *,
+    k: o.K,
+    nodes: o.Nodes = None,
+    survive: o.Survive = "nodes",
+    max_cost: o.MaxCost = None,
+    all_pairs: o.AllPairs = False,
+    solving: o.Solving,
+    output: o.Output,
+    reading: o.Reading,
+) -> None:
+    """Design a network. The file's edges are the candidates; if it holds only nodes, every pair is."""
+    started = time.monotonic()
+    from kconnect.cli import work
+
+    inputs = work.Inputs(files, nodes, None, reading.given())
+    raise typer.Exit(work.solve(started, "design", inputs, k, survive, max_cost, all_pairs, solving, output))
+
+
+@_command("augment backbone.csv --nodes cities.csv -k 2 -o design.html")
+def augment(
+    files: o.Files,
+    *,
+    k: o.K,
+    nodes: o.Nodes = None,
+    candidates: o.Candidates = None,
+    survive: o.Survive = "nodes",
+    max_cost: o.MaxCost = None,
+    solving: o.Solving,
+    output: o.Output,
+    reading: o.Reading,
+) -> None:
+    """Add edges to a network. The file's edges exist and are free."""
+    started = time.monotonic()
+    from kconnect.cli import work
+
+    inputs = work.Inputs(files, nodes, candidates, reading.given())
+    raise typer.Exit(work.solve(started, "augment", inputs, k, survive, max_cost, False, solving, output))
+
+
+@_command("check backbone.csv --nodes cities.csv -k 2")
+def check(
+    files: o.Files,
+    *,
+    k: o.Target = None,
+    nodes: o.Nodes = None,
+    survive: o.Survive = "nodes",
+    output: o.Output,
+    reading: o.Reading,
+) -> None:
+    """Find how many failures a network survives, a smallest cut, and what that cut strands."""
+    from kconnect.cli import work
+
+    raise typer.Exit(work.check(work.Inputs(files, nodes, None, reading.given()), k, survive, output))
+
+
+@_command("routes backbone.csv --nodes cities.csv --from Paris --to Vienna -k 2")
+def routes(
+    files: o.Files,
+    *,
+    start: o.Start,
+    end: o.End,
+    k: o.RouteCount = 2,
+    nodes: o.Nodes = None,
+    survive: o.Survive = "nodes",
+    max_cost: o.MaxCost = None,
+    all_pairs: o.AllPairs = False,
+    output: o.JsonOutput,
+    reading: o.Reading,
+) -> None:
+    """Find the cheapest K routes between two nodes that share no other node, or no edge."""
+    from kconnect.cli import work
+
+    inputs = work.Inputs(files, nodes, None, reading.given())
+    raise typer.Exit(work.routes(inputs, start, end, k, survive, max_cost, all_pairs, output))
+
+
+@_command("verify result.json backbone.csv --nodes cities.csv")
+def verify(
+    result: Annotated[str, typer.Argument(metavar="RESULT.json", help="What design or augment wrote.")],
+    files: o.Files,
+    *,
+    nodes: o.Nodes = None,
+    candidates: o.Candidates = None,
+    output: o.JsonOutput,
+    reading: o.Reading,
+) -> None:
+    """Re-check a result against its input, with no LP solver. The result records its other options."""
+    from kconnect.cli import work
+
+    raise typer.Exit(work.verify(result, work.Inputs(files, nodes, candidates, reading.given()), output))
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Runs a command, and exits with 0 if done, 1 if the answer is no, 2 for bad input, 130 on Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="kconnect")
+    except KconnectError as error:
+        warn(f"error: {error}")
+    except MemoryError:
+        warn("error: there is not enough memory for this network")
+    sys.exit(2)

@@ -1,0 +1,52 @@
+"""The answers other than designs and checks, as JSON values."""
+
+from dataclasses import asdict
+from typing import Any
+
+from kconnect.api.posing import Question
+from kconnect.api.routing import Routes
+from kconnect.api.verifying import Verdict
+from kconnect.formats.result_json import FORMAT_VERSION, cut_to_dict
+from kconnect.model.errors import Infeasible, WeakSpot
+
+
+def of_infeasible(error: Infeasible, question: Question, method: str) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "problem": question.kind,
+        "k": question.k,
+        "survive": question.survive,
+        "method": method,
+        "status": "infeasible",
+        "reason": str(error),
+        **cut_to_dict(error.weak_spots[0], question.survive),
+        "highest_k": error.highest_k,
+        "max_cost_needed": error.max_cost_needed,
+        "weak_spots": [cut_to_dict(spot, question.survive) for spot in error.weak_spots],
+        "notes": list(question.network.notes),
+    }
+
+
+def of_routes(found: Routes) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "source": str(found.source),
+        "target": str(found.target),
+        "k": found.k,
+        "survive": found.survive,
+        "cost": found.cost,
+        "routes": [
+            {"nodes": [*map(str, path)], "cost": cost}
+            for path, cost in zip(found.paths, found.costs, strict=True)
+        ],
+        "cut": None if found.cut is None else cut_to_dict(WeakSpot(found.cut, ()), found.survive)["cut"],
+        "notes": list(found.notes),
+    }
+
+
+def of_verdict(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        **asdict(verdict),
+        "rests_on_branching": verdict.rests_on_branching,
+    }

@@ -1,0 +1,153 @@
+"""The options that commands share. This module is imported for --help, so it imports nothing heavy."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Annotated, Any
+
+import typer
+
+
+def _option(*names: str, value: str = "", says: str, panel: str | None = None) -> Any:
+    return typer.Option(*names, metavar=value, help=says, rich_help_panel=panel, show_default=False)
+
+
+_reading = functools.partial(_option, panel="Reading, where a file leaves it open")
+_solving = functools.partial(_option, panel="Solving")
+_output = functools.partial(_option, panel="Output")
+
+Files = Annotated[
+    list[str],
+    typer.Argument(metavar="FILE", help="The network, in one file or several; - is standard input."),
+]
+Nodes = Annotated[
+    str | None, _option("--nodes", value="FILE", says="Node table: ids, coordinates, attributes.")
+]
+Candidates = Annotated[
+    str | None,
+    _option("--candidates", value="FILE", says="The edges that may be built. Default: every absent pair."),
+]
+K = Annotated[int, _option("-k", value="K", says="Stay connected when any K-1 fail.")]
+Target = Annotated[int | None, _option("-k", value="K", says="Exit with 1, and list weak spots, below K.")]
+RouteCount = Annotated[int, _option("-k", value="K", says="How many routes. Default: 2.")]
+Start = Annotated[str, _option("--from", value="NODE", says="Where the routes start: an id or a label.")]
+End = Annotated[str, _option("--to", value="NODE", says="Where the routes end.")]
+Survive = Annotated[str, _option("--survive", value="nodes|edges", says="What fails. Default: nodes.")]
+MaxCost = Annotated[float | None, _option("--max-cost", value="C", says="Leave out edges dearer than C.")]
+AllPairs = Annotated[bool, _option("--all-pairs", says="Use every pair of nodes, not the file's edges.")]
+Json = Annotated[bool, _output("--json", says="Print the result as JSON, and nothing else.")]
+Quiet = Annotated[bool, _output("--quiet", "-q", says="No progress display.")]
+
+
+@dataclass(frozen=True)
+class Solving:
+    method: Annotated[
+        str, _solving("--method", value="NAME", says="auto (the default), cheriyan-vegh, rounding or exact.")
+    ] = "auto"
+    time_limit: Annotated[
+        float | None, _solving("--time-limit", value="S", says="Stop after S seconds, reading included.")
+    ] = None
+    gap: Annotated[str | None, _solving("--gap", value="G", says="Stop at this gap: 0.01 or 1%.")] = None
+    seed: Annotated[
+        int, _solving("--seed", value="N", says="Without a time limit, a seed repeats its design.")
+    ] = 0
+    threads: Annotated[int | None, _solving("--threads", value="N", says="Default: every core.")] = None
+    second_roots: Annotated[
+        str,
+        _solving(
+            "--second-roots",
+            value="RULE",
+            says="How cheriyan-vegh picks its second roots: auto (the default), restart, set-b or random.",
+        ),
+    ] = "auto"
+
+
+@dataclass(frozen=True)
+class Output:
+    paths: Annotated[
+        list[str] | None,
+        _output(
+            "--output",
+            "-o",
+            value="FILE",
+            says="Write .json, .csv, .graphml, .geojson, .kml, .html, .png, .svg or .pdf. Repeatable.",
+        ),
+    ] = None
+    json: Json = False
+    quiet: Quiet = False
+
+
+@dataclass(frozen=True)
+class JsonOutput:
+    paths: Annotated[list[str] | None, _output("--output", "-o", value="FILE", says="Write .json.")] = None
+    json: Json = False
+    quiet: Quiet = False
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keywords of `kconnect.read`."""
+
+    format: Annotated[
+        str | None,
+        _reading(
+            "--format",
+            value="NAME",
+            says="csv, xlsx, gml, graphml, json, geojson, kml, tsplib, sndlib, dimacs or metis.",
+        ),
+    ] = None
+    weight: Annotated[str | None, _reading("--weight", value="COLUMN", says="Each edge's cost.")] = None
+    source: Annotated[str | None, _reading("--source", value="COLUMN", says="One end of each edge.")] = None
+    target: Annotated[str | None, _reading("--target", value="COLUMN", says="The other end.")] = None
+    id: Annotated[str | None, _reading("--id", value="COLUMN", says="Each node's id.")] = None
+    x: Annotated[str | None, _reading("--x", value="COLUMN", says="Each node's x or longitude.")] = None
+    y: Annotated[str | None, _reading("--y", value="COLUMN", says="Each node's y or latitude.")] = None
+    coordinates: Annotated[
+        str | None, _reading("--coordinates", value="KIND", says="x and y are geographic or planar.")
+    ] = None
+    layout: Annotated[
+        str | None, _reading("--layout", value="KIND", says="A table holds edges, nodes or a matrix.")
+    ] = None
+    header: Annotated[
+        bool | None, _reading("--header/--no-header", says="Whether a table names its columns.")
+    ] = None
+    sheet: Annotated[str | None, _reading("--sheet", value="NAME", says="The sheet of a workbook.")] = None
+    encoding: Annotated[str | None, _reading("--encoding", value="NAME", says="Such as cp1250.")] = None
+    delimiter: Annotated[
+        str | None, _reading("--delimiter", value="CHAR", says="One character, tab or space.")
+    ] = None
+    decimal: Annotated[
+        str | None, _reading("--decimal", value="MARK", says="point or comma: settles 1,234.")
+    ] = None
+    snap: Annotated[
+        float | None,
+        _reading(
+            "--snap", value="D", says="How far a drawn line may end from its point, in km or planar units."
+        ),
+    ] = None
+    undirected: Annotated[bool, _reading("--undirected", says="Ignore a graph's directions.")] = False
+
+    def given(self) -> dict[str, Any]:
+        return {f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default}
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer the fields of each dataclass parameter as options, and gathers them up again."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
+
+    @functools.wraps(command)
+    def gathering(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{f.name: values.pop(f.name) for f in fields(group)})
+        command(**values)
+
+    flat = [
+        option.replace(kind=option.KEYWORD_ONLY)
+        for name, parameter in own.items()
+        for option in (inspect.signature(groups[name]).parameters.values() if name in groups else [parameter])
+    ]
+    gathering.__dict__["__signature__"] = inspect.Signature(flat)
+    gathering.__annotations__ = {option.name: option.annotation for option in flat}
+    return gathering

@@ -1,0 +1,143 @@
+"""Each answer as lines for a person."""
+
+from collections.abc import Hashable, Sequence
+from decimal import ROUND_FLOOR
+from typing import Any
+
+from kconnect.api.routing import Routes
+from kconnect.api.verifying import Verdict
+from kconnect.cli.terminal import table
+from kconnect.model.checks import counted
+from kconnect.model.errors import Infeasible, WeakSpot
+from kconnect.model.network import Network
+from kconnect.model.outcome import Outcome, Survey, Survive
+from kconnect.report import words
+
+_MOST_ROWS = 20
+_MOST_NAMES = 6
+_ENDINGS = {
+    "proof": "proved",
+    "gap": "the gap was reached",
+    "time_limit": "stopped at the time limit",
+    "effort": "the default effort was spent",
+    "interrupt": "interrupted",
+    "completion": "the method ran to its end",
+    "solver_failure": "the solver failed",
+}
+
+
+class _Names:
+    """Shows a node by its label, and adds the id where the two differ."""
+
+    def __init__(self, network: Network, survive: Survive) -> None:
+        self._labels = dict(zip(network.nodes, network.labels or (), strict=False))
+        self._survive = survive
+
+    def __call__(self, node: Hashable) -> str:
+        label = self._labels.get(node)
+        return f"{label} [{node}]" if label and label != str(node) else str(node)
+
+    def some(self, nodes: Sequence[Hashable]) -> str:
+        more = f" and {len(nodes) - _MOST_NAMES:,} more" if len(nodes) > _MOST_NAMES else ""
+        return ", ".join(map(self, nodes[:_MOST_NAMES])) + more
+
+    def cut(self, members: Sequence[Any]) -> str:
+        shown = (
+            map(self, members) if self._survive == "nodes" else (f"{self(u)} – {self(v)}" for u, v in members)
+        )
+        return ", ".join(shown) or "none"
+
+
+def _more(total: int, noun: str) -> list[str]:
+    return [f"  and {counted(total - _MOST_ROWS, f'more {noun}')}; see --json or -o"] * (total > _MOST_ROWS)
+
+
+def of_design(result: Outcome) -> list[str]:
+    network, name = result.network, _Names(result.network, result.survive)
+    figures = [
+        ("cost", words.amount(result.cost, network)),
+        ("lower bound", words.lower_bound(result)),
+        ("gap", words.percent(result.gap)),
+        ("status", f"{result.status}: {_ENDINGS.get(result.stopped_by, result.stopped_by)}"),
+        (
+            "verified",
+            f"k = {result.k} against failed {result.survive}, on {counted(len(network.nodes), 'node')}",
+        ),
+        ("method", f"{result.method}, in {result.seconds:.1f} s"),
+    ]
+    if result.guarantee is not None and result.status != "optimal":
+        figures.append(("guarantee", f"at most {words.number(result.guarantee)} times the optimum"))
+    lines = [*words.sentences(result), "", *table(figures, "<<")]
+    if result.method == "cheriyan-vegh" and result.phases:
+        phases = [(phase.name, words.number(phase.cost), f"{phase.seconds:.2f}") for phase in result.phases]
+        lines += ["", *table([("phase", "cost", "seconds"), *phases], "<>>")]
+    if result.edges:
+        costs = network.costs[-len(result.edges) :][:_MOST_ROWS].tolist()
+        edges = [(name(u), name(v), words.number(c)) for (u, v), c in zip(result.edges, costs, strict=False)]
+        lines += ["", *table([("from", "to", "cost"), *edges], "<<>"), *_more(len(result.edges), "edge")]
+    return lines
+
+
+def of_check(survey: Survey) -> list[str]:
+    network, name = survey.network, _Names(survey.network, survey.survive)
+    figures = [
+        ("nodes", f"{len(network.nodes):,}"),
+        ("edges", f"{len(network.ends):,}"),
+        ("connectivity", str(survey.connectivity)),
+    ]
+    if survey.cut is not None:
+        figures += [("cut", name.cut(survey.cut)), ("stranded", name.some(survey.stranded))]
+    spots = _weak_spots(survey.weak_spots, name) if survey.k is not None else []
+    return [*words.sentences(survey), "", *table(figures, "<<"), *spots]
+
+
+def of_infeasible(error: Infeasible, network: Network, survive: Survive) -> list[str]:
+    return [str(error), *_weak_spots(error.weak_spots, _Names(network, survive))]
+
+
+def _weak_spots(spots: Sequence[WeakSpot], name: _Names) -> list[str]:
+    if not spots:
+        return []
+    rows = [(name.cut(s.cut), f"{len(s.stranded):,}", name.some(s.stranded)) for s in spots[:_MOST_ROWS]]
+    lines = table([("cut", "strands", ""), *rows], "<><")
+    return ["", "Weak spots, worst first:", *lines, *_more(len(spots), "weak spot")]
+
+
+def of_routes(found: Routes) -> list[str]:
+    network, name = found.network, _Names(found.network, found.survive)
+    ends = f"from {name(found.source)} to {name(found.target)}"
+    if not found.paths:
+        return [f"There is no route {ends}."]
+    count = counted(len(found.paths), f"{found.survive[:-1]}-disjoint route").removeprefix("1 ")
+    lines = [
+        f"The cheapest {count} {ends}: {words.amount(found.cost, network)} in all ({network.cost_source})."
+    ]
+    if found.cut is not None:
+        direct = found.survive == "nodes" and any(len(path) == 2 for path in found.paths)
+        ways = ["is the direct edge"] * direct + [f"uses one of: {name.cut(found.cut)}"] * bool(found.cut)
+        lines.append(f"There are not {found.k}, since every route {' or '.join(ways)}.")
+    rows = [
+        (words.amount(cost, network), " – ".join(map(name, path)))
+        for cost, path in zip(found.costs, found.paths, strict=True)
+    ]
+    return [*lines, "", *table(rows, "><")]
+
+
+def of_verdict(verdict: Verdict) -> list[str]:
+    if verdict.cost is None or verdict.lower_bound is None or verdict.certified_bound is None:
+        return [f"Rejected: {verdict.reason}."]
+    cost = words.number(verdict.cost)
+    bound, certified = (
+        cost if value == verdict.cost else words.number(value, ROUND_FLOOR)
+        for value in (verdict.lower_bound, verdict.certified_bound)
+    )
+    lines = [
+        f"Verified: the design meets its requirement, uses only candidates, and costs {cost}.",
+        f"The certificate proves, over all candidates, that no design costs less than {certified}.",
+    ]
+    if verdict.rests_on_branching:
+        return [
+            *lines,
+            f"The rest of the bound, up to {bound}, rests on branching and is not proved again here.",
+        ]
+    return [*lines, "So this is a cheapest design."] if verdict.status == "optimal" else lines
