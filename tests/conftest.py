@@ -1,0 +1,43 @@
+"""Fixtures for every test."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from kconnect.cli import main
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def shared_data():
+    """The folder of public networks beside the checkout. They are not ours to ship."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public networks are not in ../shared/data")
+    return folder
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Runs `kconnect` in this process, in an empty folder, after writing the given files there."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(arguments, **files):
+        for name, text in files.items():
+            (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+        with pytest.raises(SystemExit) as stop:
+            main(arguments.split() if isinstance(arguments, str) else [str(each) for each in arguments])
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return run
