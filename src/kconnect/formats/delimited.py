@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise
 
 from kconnect.formats.columns import Names
 from kconnect.formats.draft import Draft, Row, Table, keyed
@@ -65,6 +65,9 @@ def _delimiter(sample: list[str], source: Source) -> str:
             return False, 0
         headed = any(Names(row, source.options).is_header() for row in rows[:20])
         split = sum(len(row) > 1 for row in rows)
+        # Tabs in only some of the rows are just more white space.
+        if delimiter == "\t" and any(len(a) > 1 and len(b) == 1 and " " in b[0] for a, b in pairwise(rows)):
+            return headed, split / 4
         if delimiter == " ":
             return (headed, split / 2) if split > len(rows) / 2 else (False, 0)
         return headed, split

@@ -32,8 +32,10 @@ def as_network(thing: Any, weight: str | None = None) -> Network:
     if _is(thing, "networkx", "Graph"):
         draft = _from_graph(thing)
     elif _is(thing, "pandas", "DataFrame"):
-        if len(thing) > 1 and set(thing.index) == set(thing.columns) and _is_matrix(thing):
-            return _from_square(thing[list(thing.index)].to_numpy(na_value=np.nan), thing.index.tolist())
+        if _is_matrix(thing):
+            return _from_square(
+                thing[list(thing.index)].to_numpy(object, na_value=np.nan), thing.index.tolist()
+            )
         draft = _from_frame(thing)
     elif _is(thing, "scipy.sparse", "sparray") or _is(thing, "scipy.sparse", "spmatrix"):
         draft = _from_sparse(thing)
@@ -65,8 +67,11 @@ def _numbers(rows: Sequence[Any]) -> range:
 
 
 def _is_matrix(frame: Any) -> bool:
-    """Whether a square frame with equal labels is a matrix, rather than three unnamed edges or two points."""
-    return len(frame) > 3 or list(frame.columns) != list(range(len(frame)))
+    """Whether rows and columns have the same labels, and it is not just three edges with none."""
+    if len(frame) < 2 or len(frame) != len(frame.columns) or set(frame.index) != set(frame.columns):
+        return False
+    unlabelled = list(frame.columns) in ([0, 1], [0, 1, 2])
+    return not unlabelled or all(cell == 0 for cell in np.diagonal(frame.to_numpy(object, na_value=0)))
 
 
 def _from_frame(frame: Any) -> Draft:
