@@ -1,4 +1,4 @@
-"""The answers other than designs and checks, as JSON values."""
+"""The answers other than designs and checks, for `json.dumps`. Ids from files are text already."""
 
 from dataclasses import asdict
 from typing import Any
@@ -6,8 +6,8 @@ from typing import Any
 from kconnect.api.posing import Question
 from kconnect.api.routing import Routes
 from kconnect.api.verifying import Verdict
-from kconnect.formats.result_json import FORMAT_VERSION, cut_to_dict
-from kconnect.model.errors import Infeasible, WeakSpot
+from kconnect.formats.result_json import FORMAT_VERSION
+from kconnect.model.errors import Infeasible
 
 
 def of_infeasible(error: Infeasible, question: Question, method: str) -> dict[str, Any]:
@@ -19,10 +19,11 @@ def of_infeasible(error: Infeasible, question: Question, method: str) -> dict[st
         "method": method,
         "status": "infeasible",
         "reason": str(error),
-        **cut_to_dict(error.weak_spots[0], question.survive),
+        "cut": error.cut,
+        "stranded": error.stranded,
         "highest_k": error.highest_k,
         "max_cost_needed": error.max_cost_needed,
-        "weak_spots": [cut_to_dict(spot, question.survive) for spot in error.weak_spots],
+        "weak_spots": [vars(spot) for spot in error.weak_spots],
         "notes": list(question.network.notes),
     }
 
@@ -30,16 +31,15 @@ def of_infeasible(error: Infeasible, question: Question, method: str) -> dict[st
 def of_routes(found: Routes) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
-        "source": str(found.source),
-        "target": str(found.target),
+        "source": found.source,
+        "target": found.target,
         "k": found.k,
         "survive": found.survive,
         "cost": found.cost,
         "routes": [
-            {"nodes": [*map(str, path)], "cost": cost}
-            for path, cost in zip(found.paths, found.costs, strict=True)
+            {"nodes": path, "cost": cost} for path, cost in zip(found.paths, found.costs, strict=True)
         ],
-        "cut": None if found.cut is None else cut_to_dict(WeakSpot(found.cut, ()), found.survive)["cut"],
+        "cut": found.cut,
         "notes": list(found.notes),
     }
 
