@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -132,7 +133,7 @@ class Listed(Candidates):
             np.arange(len(costs), dtype=np.int64), ints(ends[:, 0]), ints(ends[:, 1]), floats(costs)
         )
 
-    @property
+    @cached_property
     def integral(self) -> bool:
         return bool((self.edges.cost == np.floor(self.edges.cost)).all())
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from kconnect.model.arrays import Ints
@@ -14,15 +15,24 @@ SecondRoots = Literal["auto", "restart", "set-b", "random"]
 
 @dataclass(frozen=True, eq=False)
 class Requirement:
-    """Each pair u, v needs min(needs[u], needs[v]) paths that share no node, or else no edge."""
+    """Each pair u, v needs min(needs[u], needs[v]) paths that share no node, or else no edge.
+
+    With a `root`, edges are arcs, and only the paths from the root count.
+    """
 
     k: int
     needs: Ints
     node_failures: bool
+    root: int | None = None
 
     @property
     def uniform(self) -> bool:
         return bool((self.needs == self.k).all())
+
+    @cached_property
+    def levels(self) -> list[tuple[int, int]]:
+        """Each need that occurs, lowest first, with the number of nodes that need at least as much."""
+        return [(level, int((self.needs >= level).sum())) for level in sorted(set(self.needs.tolist()))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +49,10 @@ class Problem:
     @property
     def n(self) -> int:
         return len(self.requirement.needs)
+
+    @property
+    def integral(self) -> bool:
+        return self.candidates.integral
 
 
 @dataclass(frozen=True)

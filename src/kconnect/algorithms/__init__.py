@@ -1,0 +1,1 @@
+"""The methods, from the paper's algorithm to branch-and-cut."""

@@ -1,0 +1,62 @@
+"""The methods that come with a theorem: the paper's algorithm, and rounding on its own."""
+
+from kconnect.algorithms.cheriyan_vegh import cheriyan_vegh
+from kconnect.algorithms.rounding import Stall, iterative_rounding
+from kconnect.algorithms.run import Run
+from kconnect.flow.changes import prune
+from kconnect.lp.relaxation import ZERO, Relaxation
+from kconnect.model.candidates import Edges
+from kconnect.model.problem import Requirement
+
+
+def in_the_paper(requirement: Requirement) -> bool:
+    return requirement.node_failures and requirement.uniform
+
+
+def promised_factor(requirement: Requirement) -> float | None:
+    """6 by Cheriyan and Végh; 2 by Jain, or by Fleischer, Jain and Williamson; and else no promise."""
+    if in_the_paper(requirement):
+        return 6.0
+    return 2.0 if not requirement.node_failures or requirement.needs.max() <= 2 else None
+
+
+def relax(run: Run) -> Relaxation:
+    """Solves LP-VC for the bound, and adds what it uses to the support."""
+    with run.phase("relaxation") as phase:
+        relaxation = run.relaxation()
+        try:
+            relaxation.solve(run.offer_bound)
+        finally:
+            phase.cost = run.lower_bound
+    run.support = Edges.union(run.support, relaxation.columns[relaxation.x > ZERO * 1e-2])
+    return relaxation
+
+
+def by_the_paper(run: Run) -> None:
+    if not run.optimal:
+        relax(run)
+    design, run.guarantee = cheriyan_vegh(run)
+    run.offer(design, even_if_dearer=run.clock.reason is None)
+
+
+def by_rounding(run: Run) -> None:
+    """Rounds straight away. A stall hands over to the paper's algorithm, or else buys the largest values."""
+    requirement, relaxation = run.problem.requirement, relax(run)
+    guarantee = None if promised_factor(requirement) is None else 2.0
+    try:
+        with run.phase("rounding") as phase:
+            phase.cost = 0.0
+            design = iterative_rounding(relaxation)
+            phase.cost = design.total
+    except Stall:
+        if in_the_paper(requirement):
+            run.notes.append("Rounding stalled, so the paper's algorithm took over.")
+            design, run.guarantee = cheriyan_vegh(run)
+            run.offer(design)
+            return
+        run.notes.append("Rounding stalled, and went on with values below ½, so no factor is guaranteed.")
+        design, guarantee = iterative_rounding(relaxation, least=0.0), None
+    with run.phase("prune") as phase:
+        kept = prune(run.problem, design, run.clock)
+        phase.cost, run.guarantee = 0.0 - design.without(kept).total, guarantee
+        run.offer(kept)

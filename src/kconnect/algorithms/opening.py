@@ -1,0 +1,55 @@
+"""What every method starts from: a valid design and a valid bound, quickly."""
+
+import time
+
+import numpy as np
+
+from kconnect.algorithms.run import Run
+from kconnect.algorithms.spanning import spanning_tree
+from kconnect.algorithms.support import saturate
+from kconnect.flow.changes import prune
+from kconnect.flow.separation import deficient_cuts
+from kconnect.lp.pricing import price
+from kconnect.model.arrays import Floats
+from kconnect.model.candidates import NO_EDGES, Edges
+from kconnect.model.problem import NoDesign
+from kconnect.model.ragged import Ragged
+from kconnect.proof.rows import Rows
+from kconnect.proof.validity import right_sides
+
+
+def _degree_multipliers(edges: Edges, sides: Floats) -> Floats:
+    """Half the cost of the last edge that each node would buy for itself."""
+    edges = edges[np.argsort(edges.cost, kind="stable")]
+    at = Ragged.grouped(edges.ends.ravel(), np.repeat(np.arange(len(edges)), 2), len(sides))
+    buying = sides > 0
+    y = np.zeros(len(sides))
+    y[buying] = edges.cost[at.items[at.start[:-1][buying] + sides[buying].astype(np.int64) - 1]] / 2
+    return y
+
+
+def open_run(run: Run) -> None:
+    """Raises `NoDesign` if there is none."""
+    problem, requirement = run.problem, run.problem.requirement
+    degrees = Rows.degrees(problem.n)
+    sides = right_sides(degrees, problem)
+    if not sides.any() and not len(deficient_cuts(requirement, problem.existing)):
+        run.offer(NO_EDGES)
+        return
+    began = time.monotonic()
+    run.support, deficient = saturate(problem, run.clock)
+    run.reserve = min(time.monotonic() - began, 3e-5 * problem.n * requirement.k)
+    if len(deficient):
+        raise NoDesign
+    run.offer(run.support)
+    if requirement.k == 1 and requirement.uniform:
+        tree, skyline = spanning_tree(problem, run.support, run.clock)
+        run.offer(tree, even_if_dearer=True)
+        run.offer_bound(skyline)
+        return
+    # The support may hold free edges that serve no purpose, so an equal cost is an improvement too.
+    run.offer(prune(problem, run.support, run.clock), even_if_dearer=True)
+    run.clock.check()
+    y = _degree_multipliers(run.support, sides)
+    if (proof := price(problem, degrees, sides, y, run.support, 0.0, run.clock).proof) is not None:
+        run.offer_bound(proof)

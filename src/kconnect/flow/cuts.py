@@ -1,0 +1,81 @@
+"""Cuts, and the flows that find them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from kconnect.flow.maxflow import Digraph, Queries, Scratch, run_queries
+from kconnect.model.arrays import Flags, Floats, Indices, Ints, Longs, ints, longs
+from kconnect.model.ragged import Ragged, offsets, scrambled
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """Splits of the nodes into a side U, a cut Γ and the rest W.
+
+    Each of `sets` holds v for a node of U and ~v for a node of Γ. `value` is |Γ| plus the capacity
+    from U to W, and `query` is the flow that found the cut.
+    """
+
+    sets: Ragged
+    value: Floats
+    query: Longs
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def side(self, index: int) -> Ints:
+        members = self.sets[index]
+        return ints(members[members >= 0])
+
+    def cut(self, index: int) -> Ints:
+        members = self.sets[index]
+        return ints(~members[members < 0])
+
+    def take(self, which: Indices | Flags) -> "Cuts":
+        return Cuts(self.sets.take(which), self.value[which], self.query[which])
+
+    def distinct(self) -> "Cuts":
+        marks = self.sets.sums(scrambled(self.sets.items))
+        return self.take(np.sort(np.unique(marks, return_index=True)[1]))
+
+    def from_smaller_side(self, n: int) -> "Cuts":
+        """The same cuts, with U and W exchanged where W is the smaller."""
+        large = self.sets.sums(self.sets.items >= 0) > n - self.sets.sizes
+        if not large.any():
+            return self
+        small, turned = self.take(~large), self.take(large)
+        others = Ragged.of(other_side(turned.sets[i], n) for i in range(len(turned)))
+        return Cuts(
+            Ragged.joined([small.sets, others]),
+            np.concatenate([small.value, turned.value]),
+            np.concatenate([small.query, turned.query]),
+        )
+
+
+def nodes_of(members: Longs) -> Longs:
+    """The node that each member stands for, whether it is written v or ~v."""
+    return np.maximum(members, ~members)
+
+
+def other_side(members: Longs, n: int) -> Longs:
+    rest = np.ones(n, dtype=bool)
+    rest[nodes_of(members)] = False
+    return np.concatenate([np.flatnonzero(rest), members[members < 0]])
+
+
+def failing_cuts(graph: Digraph, queries: Queries, enough: Callable[[int], bool] = lambda _: False) -> Cuts:
+    """The least minimum cut of each query whose flow falls short of its demand.
+
+    Between slices of the work `enough` is told how many nodes the cuts so far hold, and may end it.
+    """
+    count, scratch = len(queries.source), Scratch.of(graph)
+    value, size = np.zeros(count), np.zeros(count, dtype=np.int64)
+    members, held, done = [longs([])], 0, 0
+    while done < count and not (done and enough(held)):
+        first, done = done, run_queries(graph, scratch, queries, done, count, value, size)
+        members.append(scratch.members[: size[first:done].sum()].copy())
+        held += len(members[-1])
+    failed = np.flatnonzero(size)
+    return Cuts(Ragged(offsets(size[failed]), np.concatenate(members)), value[failed], longs(failed))

@@ -1,0 +1,207 @@
+"""Many small maximum flows in one digraph whose nodes have a capacity.
+
+Node v is two states: 2v, where its arcs come in, and 2v + 1, where they go out. Each flow searches
+outward from its source, stops at its demand and undoes only what it touched, so it costs time in
+proportion to the region that it needs and not to the graph.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kconnect.flow.compiled import inlined, kernel, step
+from kconnect.model.arrays import Floats, Indices, Ints, Longs, floats, ints, longs
+from kconnect.model.ragged import offsets
+
+EMPTY = 1e-9
+"""Less capacity than this is none."""
+SHORTFALL = 1e-7
+"""A flow fails when it is this far below its demand."""
+FAN = -1
+"""As a target: all the nodes of lower rank than the source, each taking at most its capacity."""
+
+_NONE = -1
+_UNUSED = -2
+
+
+class Digraph(NamedTuple):
+    """The arcs out of v are start[v]:start[v + 1]."""
+
+    start: Longs
+    tail: Ints
+    head: Ints
+    capacity: Floats
+    node_capacity: float
+
+    @staticmethod
+    def of(n: int, tail: Indices, head: Indices, capacity: Floats, node_capacity: float) -> "Digraph":
+        order = np.argsort(tail, kind="stable")
+        start = offsets(np.bincount(tail, minlength=n))
+        return Digraph(
+            start, ints(tail[order]), ints(head[order]), floats(capacity[order]), float(node_capacity)
+        )
+
+    @staticmethod
+    def both_ways(n: int, ends: Indices, capacity: Floats, node_capacity: float) -> "Digraph":
+        return Digraph.of(n, ends.ravel(), ends[:, ::-1].ravel(), np.repeat(capacity, 2), node_capacity)
+
+
+class Queries(NamedTuple):
+    """Flows to try. `rank` is by node, and matters only where the target is `FAN`."""
+
+    source: Ints
+    target: Ints
+    demand: Floats
+    rank: Ints
+
+
+class Scratch(NamedTuple):
+    """The flow so far, the search tree, and the cuts found.
+
+    The arcs into v that have carried flow are linked from last_in[v] through earlier_in.
+    """
+
+    flow: Floats
+    through: Floats
+    last_in: Ints
+    earlier_in: Ints
+    touched: Ints
+    seen: Longs
+    via: Ints
+    queue: Ints
+    count: Longs
+    members: Longs
+
+    @staticmethod
+    def of(graph: Digraph) -> "Scratch":
+        n, m = len(graph.start) - 1, len(graph.head)
+        return Scratch(
+            flow=np.zeros(m),
+            through=np.zeros(n),
+            last_in=np.full(n, _NONE, dtype=np.int32),
+            earlier_in=np.full(m, _UNUSED, dtype=np.int32),
+            touched=np.empty(m, dtype=np.int32),
+            seen=np.zeros(2 * n, dtype=np.int64),
+            via=np.empty(2 * n, dtype=np.int32),
+            queue=np.empty(2 * n, dtype=np.int32),
+            count=longs([0, 0, 0, 0]),
+            members=np.empty(4 * n + 1000, dtype=np.int64),
+        )
+
+
+_STAMP, _QUEUED, _TOUCHED, _WORK = range(4)
+
+
+@inlined
+def _reach(s: Scratch, state: int, via: int, size: int) -> int:
+    if s.seen[state] == s.count[_STAMP]:
+        return size
+    s.seen[state], s.via[state], s.queue[size] = s.count[_STAMP], via, state
+    return size + 1
+
+
+@step
+def _search(g: Digraph, s: Scratch, rank: Ints, source: int, target: int) -> int:
+    """The first sink state that a search of the residual graph reaches, or -1 with all it reached queued."""
+    s.count[_STAMP] += 1
+    below = rank[source] if target == FAN else -1
+    size, at, found = _reach(s, 2 * source + 1, _NONE, 0), 0, -1
+    while at < size:
+        state = s.queue[at]
+        v = state >> 1
+        at += 1
+        if state == 2 * target or (state & 1 and rank[v] < below):
+            found = state
+            break
+        if state & 1:
+            for arc in range(g.start[v], g.start[v + 1]):
+                if g.capacity[arc] - s.flow[arc] > EMPTY:
+                    size = _reach(s, 2 * g.head[arc], arc, size)
+            if s.through[v] > EMPTY:
+                size = _reach(s, state - 1, _NONE, size)
+        else:
+            if g.node_capacity - s.through[v] > EMPTY:
+                size = _reach(s, state + 1, _NONE, size)
+            arc = s.last_in[v]
+            while arc != _NONE:
+                if s.flow[arc] > EMPTY:
+                    size = _reach(s, 2 * g.tail[arc] + 1, arc, size)
+                arc = s.earlier_in[arc]
+    s.count[_QUEUED] = size
+    s.count[_WORK] += size
+    return found
+
+
+@inlined
+def _before(g: Digraph, state: int, arc: int) -> int:
+    if arc == _NONE:
+        return state ^ 1
+    return int(2 * g.head[arc] if state & 1 else 2 * g.tail[arc] + 1)
+
+
+@step
+def _augment(g: Digraph, s: Scratch, source: int, sink: int, amount: float) -> float:
+    """Sends as much of `amount` as fits along the search tree's path to `sink`."""
+    state = sink
+    while state != 2 * source + 1:
+        arc, v = s.via[state], state >> 1
+        if arc == _NONE:
+            amount = min(amount, g.node_capacity - s.through[v] if state & 1 else s.through[v])
+        else:
+            amount = min(amount, s.flow[arc] if state & 1 else g.capacity[arc] - s.flow[arc])
+        state = _before(g, state, arc)
+    state = sink
+    while state != 2 * source + 1:
+        arc, v = s.via[state], state >> 1
+        if arc == _NONE:
+            s.through[v] += amount if state & 1 else -amount
+        else:
+            s.flow[arc] += -amount if state & 1 else amount
+            if s.earlier_in[arc] == _UNUSED:
+                s.earlier_in[arc], s.last_in[v] = s.last_in[v], arc
+                s.touched[s.count[_TOUCHED]] = arc
+                s.count[_TOUCHED] += 1
+        state = _before(g, state, arc)
+    return amount
+
+
+@step
+def _undo(g: Digraph, s: Scratch) -> None:
+    for i in range(s.count[_TOUCHED]):
+        arc = s.touched[i]
+        s.flow[arc], s.earlier_in[arc] = 0.0, _UNUSED
+        s.through[g.head[arc]], s.last_in[g.head[arc]] = 0.0, _NONE
+    s.count[_TOUCHED] = 0
+
+
+@step
+def _record_cut(s: Scratch, used: int) -> int:
+    """Appends the cut round the last search: v for a node that it left, ~v for one that it only entered."""
+    for i in range(s.count[_QUEUED]):
+        state = s.queue[i]
+        if state & 1 or s.seen[state + 1] != s.count[_STAMP]:
+            s.members[used] = state >> 1 if state & 1 else ~(state >> 1)
+            used += 1
+    return used
+
+
+@kernel
+def run_queries(g: Digraph, s: Scratch, q: Queries, first: int, last: int, value: Floats, size: Longs) -> int:
+    """Answers queries from `first` on, for a moment or until `members` is full, and returns the next one.
+
+    A query that fails appends its least minimum cut to `members`, and has that cut's length in `size`.
+    """
+    used, s.count[_WORK] = 0, 0
+    for i in range(first, last):
+        if used + len(s.through) > len(s.members) or s.count[_WORK] > 5_000_000:
+            return i
+        value[i] = 0.0
+        while value[i] < q.demand[i] - SHORTFALL:
+            sink = _search(g, s, q.rank, q.source[i], q.target[i])
+            if sink < 0:
+                size[i] = _record_cut(s, used) - used
+                used += size[i]
+                break
+            value[i] += _augment(g, s, q.source[i], sink, q.demand[i] - value[i])
+        _undo(g, s)
+    return last

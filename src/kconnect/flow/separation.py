@@ -1,0 +1,90 @@
+"""Finds the cuts that a graph with capacities leaves deficient, in near-linear time.
+
+This is Even's test. Order the nodes, those that need most first. If the first k are joined in pairs,
+and each later node can send its need to the nodes before it, then no cut is deficient: take the first
+node of U and the first of W, and the later of the two fails. In a random order some earlier node is
+nearly always close by, so most of the flows are local.
+"""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from kconnect.flow.cuts import Cuts, failing_cuts
+from kconnect.flow.maxflow import FAN, Digraph, Queries
+from kconnect.model.arrays import Floats, Indices, Ints, floats, ints
+from kconnect.model.problem import Requirement
+
+
+def even_queries(requirement: Requirement, order: Indices) -> Queries:
+    """Even's flows for an order of the nodes by falling need."""
+    needs = requirement.needs
+    rank = ints(np.argsort(order))
+    # A node with fewer nodes before it than it needs paths is paired with each of them. If only edges
+    # fail, one earlier node can take every path.
+    paired = rank < (needs if requirement.node_failures else 1)
+    later, earlier = (order[i] for i in np.tril_indices(int(paired.sum()), -1))
+    fanned = np.flatnonzero(~paired & (needs > 0))
+    source = ints(np.concatenate([later, fanned]))
+    return Queries(
+        source, ints(np.concatenate([earlier, np.full(len(fanned), FAN)])), floats(needs[source]), rank
+    )
+
+
+def _undirected(
+    requirement: Requirement, ends: Ints, capacity: Floats, rng: np.random.Generator
+) -> tuple[Digraph, Queries]:
+    n = len(requirement.needs)
+    graph = Digraph.both_ways(n, ends, capacity, 1.0 if requirement.node_failures else np.inf)
+    # Hubs tend to come early, since they are slow to search through.
+    lots = rng.exponential(size=n) / (np.diff(graph.start) + 1)
+    # Neighbours come first, so that the flows between all pairs of the first k are short.
+    first = int(lots.argmin())
+    lots[graph.head[graph.start[first] : graph.start[first + 1]][: requirement.k - 1]] = 0.0
+    return graph, even_queries(requirement, np.lexsort((lots, -requirement.needs)))
+
+
+def _rooted(
+    requirement: Requirement, ends: Ints, capacity: Floats, rng: np.random.Generator
+) -> tuple[Digraph, Queries]:
+    # The flows run against the arcs. The root may take any number of paths, so each of its arcs ends
+    # in a stand-in of its own, ranked before every real node.
+    n, tail = len(requirement.needs), ends[:, 0].copy()
+    from_root = np.flatnonzero(tail == requirement.root)
+    tail[from_root] = n + np.arange(len(from_root))
+    graph = Digraph.of(n + len(from_root), ends[:, 1], tail, capacity, 1.0)
+    rank = ints(np.concatenate([rng.permutation(n) + 1, np.zeros(len(from_root))]))
+    source = ints(np.flatnonzero(np.arange(n) != requirement.root))
+    return graph, Queries(source, ints(np.full(len(source), FAN)), floats(requirement.needs[source]), rank)
+
+
+def violated_cuts(
+    requirement: Requirement,
+    ends: Ints,
+    capacity: Floats,
+    rng: np.random.Generator,
+    enough: Callable[[int], bool],
+) -> Cuts:
+    """Cuts that edges of these capacities, each at most 1, leave deficient: none exactly if none is.
+
+    U is the smaller side, or the side without the root. `enough` is as for `failing_cuts`.
+    """
+    if requirement.root is not None:
+        return failing_cuts(*_rooted(requirement, ends, capacity, rng), enough).distinct()
+    cuts = failing_cuts(*_undirected(requirement, ends, capacity, rng), enough)
+    return cuts.from_smaller_side(len(requirement.needs)).distinct()
+
+
+def deficient_cuts(
+    requirement: Requirement, ends: Ints, deadline: float | None = None, seed: int = 0
+) -> Cuts:
+    """Cuts of a graph that fall short of the requirement: none exactly if it is met.
+
+    The pass ends at the `time.monotonic()` of `deadline` if it has found a cut by then.
+    """
+
+    def enough(held: int) -> bool:
+        return held > 0 and deadline is not None and time.monotonic() > deadline
+
+    return violated_cuts(requirement, ends, np.ones(len(ends)), np.random.default_rng(seed), enough)

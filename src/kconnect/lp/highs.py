@@ -1,0 +1,87 @@
+"""A linear program min c·x, Ax ≥ b, 0 ≤ x ≤ 1 that grows and is re-solved warm. Only this imports HiGHS."""
+
+import highspy
+import numpy as np
+
+from kconnect.model.arrays import Floats, Indices, floats, ints
+from kconnect.model.clock import Clock
+from kconnect.model.ragged import offsets
+from kconnect.proof.coefficients import Entries
+
+_DEAREST = 1e13
+"""Scaled costs are capped here. That may weaken a bound, but the true costs are what prove it."""
+_DEVEX = 1
+
+
+class SolverFailure(Exception):
+    """A solver gave up, or its answer did not stand up to a check."""
+
+
+def _ensure(status: object, action: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverFailure(f"HiGHS could not {action}")
+
+
+class LinearProgram:
+    """HiGHS sees costs times `scale`, since its tolerances are absolute. Callers never do."""
+
+    def __init__(self, scale: float) -> None:
+        self._scale = scale
+        self._highs = highspy.Highs()
+        self.iterations = 0
+        self._set(
+            output_flag=False, presolve="off", solver="simplex", simplex_dual_edge_weight_strategy=_DEVEX
+        )
+        self._set(primal_feasibility_tolerance=1e-8)
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            _ensure(self._highs.setOptionValue(name, value), f"set {name}")
+
+    def add_columns(self, costs: Floats, entries: Entries) -> None:
+        count, scaled = len(costs), np.minimum(costs * self._scale, _DEAREST)
+        start = ints(offsets(np.bincount(entries.edge, minlength=count))[:-1])
+        matrix = len(entries.row), start, entries.row, floats(entries.value)
+        _ensure(self._highs.addCols(count, scaled, np.zeros(count), np.ones(count), *matrix), "add columns")
+
+    def add_rows(self, sides: Floats, entries: Entries) -> None:
+        count, order = len(sides), np.argsort(entries.row, kind="stable")
+        start = ints(offsets(np.bincount(entries.row, minlength=count))[:-1])
+        matrix = len(order), start, entries.edge[order], floats(entries.value[order])
+        _ensure(self._highs.addRows(count, sides, np.full(count, np.inf), *matrix), "add rows")
+
+    def delete_rows(self, rows: Indices) -> None:
+        _ensure(self._highs.deleteRows(len(rows), ints(rows)), "delete rows")
+
+    def fix_at_one(self, columns: Indices) -> None:
+        ones = np.ones(len(columns))
+        _ensure(self._highs.changeColsBounds(len(columns), ints(columns), ones, ones), "change bounds")
+
+    def solve(self, clock: Clock) -> tuple[Floats, Floats, Floats, Floats]:
+        """An optimal vertex: x, its reduced costs, the rows' left sides, and their multipliers."""
+        if not (self._run(clock) or self._run_afresh(clock)):
+            raise SolverFailure(
+                f"HiGHS ended with {self._highs.modelStatusToString(self._highs.getModelStatus())!r}"
+            )
+        solution = self._highs.getSolution()
+        x, reduced, y = floats(solution.col_value), floats(solution.col_dual), floats(solution.row_dual)
+        return np.clip(x, 0.0, 1.0), reduced / self._scale, floats(solution.row_value), y / self._scale
+
+    def _run(self, clock: Clock) -> bool:
+        # The simplex reads its time limit as it goes, so zeroing that stops it without a callback.
+        with clock.interruptible(lambda: self._highs.setOptionValue("time_limit", 0.0)):
+            self._highs.run()
+        clock.check()
+        self.iterations += max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+    def _run_afresh(self, clock: Clock) -> bool:
+        """After numerical trouble: forgets the basis, and tries the simplex, then the interior-point method."""
+        for solver in ("simplex", "ipm"):
+            self._highs.clearSolver()
+            self._set(solver=solver, presolve="on")
+            solved = self._run(clock)
+            self._set(solver="simplex", presolve="off")
+            if solved:
+                return True
+        return False

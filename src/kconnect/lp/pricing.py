@@ -1,0 +1,55 @@
+"""Turns multipliers into a proved bound, and into the candidates that the relaxation lacks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kconnect.model.arrays import Floats
+from kconnect.model.candidates import Edges
+from kconnect.model.clock import Clock
+from kconnect.model.problem import Problem
+from kconnect.proof.bound import Pricer, Proof
+from kconnect.proof.rows import Rows
+
+_PER_NODE = 4
+"""How many of the most negative candidates at each node one round of pricing brings in."""
+
+
+class Priced(NamedTuple):
+    """`proof` is None if so many candidates were missing that pricing did not go through them all."""
+
+    proof: Proof | None
+    missing: Edges
+
+
+def _tidied(y: Floats) -> Floats:
+    """Thirteen digits: enough for a tight bound, few enough to drop noise and to keep certificates short."""
+    return np.array([float(f"{value:.13g}") for value in y.tolist()])
+
+
+def price(
+    problem: Problem, rows: Rows, sides: Floats, y: Floats, known: Edges, tolerance: float, clock: Clock
+) -> Priced:
+    """The bound that y proves, and the best candidates not `known` whose reduced cost is below −tolerance."""
+    used = (y > tolerance * 1e-3) & (sides > 0)
+    rows, y = rows.take(used), _tidied(y[used])
+    pricer = Pricer(problem, rows, y)
+    negative, found, looked_at = [], [], 0
+    for edges, reduced, count in pricer.below(0.0):
+        clock.check()
+        negative.append(reduced)
+        new = (reduced < -tolerance) & ~edges.among(known)
+        found.append(_best(edges[new], reduced[new]))
+        looked_at += count
+        if looked_at > 2_000_000 + 40 * problem.n and sum(map(len, negative)) > len(known) + 20 * problem.n:
+            proof = None
+            break
+    else:
+        proof = Proof(rows, y, pricer.bound(sides[used], negative))
+    missing = Edges.joined(found)
+    return Priced(proof, _best(missing, pricer.reduced_costs(missing)))
+
+
+def _best(edges: Edges, reduced: Floats) -> Edges:
+    """The most negative few at each node, spread out so that no node takes many."""
+    return edges[edges.best_at_each_node(reduced, _PER_NODE)]

@@ -1,0 +1,169 @@
+"""LP-VC and its relatives, solved on a few rows and columns and proved over all of them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from kconnect.flow.cuts import Cuts
+from kconnect.flow.separation import violated_cuts
+from kconnect.lp.highs import LinearProgram, SolverFailure
+from kconnect.lp.pricing import price
+from kconnect.model.arrays import Floats, Ints, Longs
+from kconnect.model.candidates import NO_EDGES, Edges, contains
+from kconnect.model.clock import Clock
+from kconnect.model.problem import Problem
+from kconnect.model.ragged import Ragged
+from kconnect.proof.bound import Proof
+from kconnect.proof.coefficients import Coefficients
+from kconnect.proof.rows import Rows
+from kconnect.proof.validity import right_sides
+
+ZERO = 1e-7
+"""A value or a slack below this is 0."""
+_PATIENCE = 3
+"""A row that is slack in this many solutions running leaves the program."""
+
+
+def cost_scale(design: Edges) -> float:
+    """A power of two that takes a design's mean cost to about 4,000, far from any solver's tolerances."""
+    return float(2.0 ** np.round(12 - np.log2(design.total / len(design)))) if design.total > 0 else 1.0
+
+
+def fractional_graph(problem: Problem, edges: Edges, x: Floats) -> tuple[Ints, Floats]:
+    """The ends and capacities of the existing edges, then of the candidates that x uses."""
+    used = x > ZERO * 1e-2
+    ends = np.concatenate([problem.existing, edges[used].ends])
+    return ends, np.concatenate([np.ones(len(problem.existing)), x[used]])
+
+
+class Relaxation:
+    """Minimises cost over 0 ≤ x ≤ 1 and the cut rows of a problem's requirement.
+
+    The first `columns` must hold a design, so that the program stays feasible whatever valid rows are
+    added. After a solve, `x` and `reduced` go by column, and `y` and `slack` by row.
+    """
+
+    def __init__(
+        self, problem: Problem, columns: Edges, scale: float, rng: np.random.Generator, clock: Clock
+    ) -> None:
+        self.problem, self.rng, self.clock = problem, rng, clock
+        self.columns, self.rows = NO_EDGES, Rows.joined([])
+        self.x = self.reduced = self.y = self.slack = self.sides = np.zeros(0)
+        self.proof: Proof | None = None
+        """The best bound so far."""
+        self.work = 0
+        """Simplex iterations weighted by the size of the program: a measure of time that repeats."""
+        self._tolerance = 1e-7 / scale
+        self._program = LinearProgram(scale)
+        self._marks: Longs = np.zeros(0, dtype=np.int64)
+        self._idle: Longs = np.zeros(0, dtype=np.int64)
+        self._value_at_last_purge = -np.inf
+        self.add_columns(columns)
+        self.add_rows(Rows.degrees(problem.n).take(np.arange(problem.n) != problem.requirement.root))
+
+    @property
+    def value(self) -> float:
+        """The cost of x. It bounds nothing until pricing has been through every candidate."""
+        return float(self.columns.cost[: len(self.x)] @ self.x)
+
+    def coefficients(self, rows: Rows) -> Coefficients:
+        return Coefficients(rows, self.problem.n, directed=self.problem.requirement.root is not None)
+
+    def add_columns(self, edges: Edges) -> None:
+        self._program.add_columns(edges.cost, self.coefficients(self.rows).entries(edges))
+        self.columns = Edges.joined([self.columns, edges])
+
+    def add_rows(self, rows: Rows) -> int:
+        """Adds the rows that are new and ask for something, and returns how many."""
+        marks, first = np.unique(rows.marks(), return_index=True)
+        rows = rows.take(np.sort(first[~contains(np.sort(self._marks), marks)]))
+        sides = right_sides(rows, self.problem)
+        rows, sides = rows.take(sides > 0), sides[sides > 0]
+        if len(rows):
+            self._program.add_rows(sides, self.coefficients(rows).entries(self.columns))
+            self.rows, self.sides = Rows.joined([self.rows, rows]), np.concatenate([self.sides, sides])
+            self._marks = np.concatenate([self._marks, rows.marks()])
+            self._idle = np.concatenate([self._idle, np.zeros(len(rows), dtype=np.int64)])
+        return len(rows)
+
+    def buy(self, edges: Edges) -> None:
+        """Fixes edges at 1, as if they existed. The bound in `proof` stays true, but no longer tight."""
+        if len(new := edges.without(self.columns)):
+            self.add_columns(new)
+        self._program.fix_at_one(np.flatnonzero(self.columns.among(edges)))
+
+    def resolve(self) -> None:
+        """Solves the program as it stands."""
+        before = self._program.iterations
+        self.x, self.reduced, left, self.y = self._program.solve(self.clock)
+        self.work += (self._program.iterations - before + 50) * (len(self.rows) + 500)
+        self.slack = left - self.sides
+        self._idle = np.where(self.slack > ZERO, self._idle + 1, 0)
+        self._purge()
+
+    def _purge(self) -> None:
+        # Rows leave only when the value has risen since they last did, which rules out cycling.
+        stale = (self._idle >= _PATIENCE) & (np.diff(self.rows.sets.start[self.rows.first]) > 1)
+        if stale.sum() > len(stale) // 20 and self.value > self._value_at_last_purge * (1 + 1e-9):
+            self._value_at_last_purge = self.value
+            self._program.delete_rows(np.flatnonzero(stale))
+            self.rows, self.sides, self.y = self.rows.take(~stale), self.sides[~stale], self.y[~stale]
+            self.slack, self._marks, self._idle = self.slack[~stale], self._marks[~stale], self._idle[~stale]
+
+    def cuts_violated_by(self, x: Floats) -> Cuts:
+        def enough(held: int) -> bool:
+            self.clock.check()
+            return held > 100_000 + 50 * self.problem.n
+
+        return violated_cuts(
+            self.problem.requirement, *fractional_graph(self.problem, self.columns, x), self.rng, enough
+        )
+
+    def add_violated_cuts(self, padded: bool = False) -> int:
+        """With `padded`, also seeks the cuts that the program could not dodge at no cost.
+
+        Where many columns have no reduced cost, the next vertex just moves to another of them, and hundreds
+        of rounds pass with little gain. Giving them all a little capacity finds the cuts that matter.
+        """
+        cuts = self.cuts_violated_by(self.x)
+        found = [cuts.sets]
+        if padded and len(cuts):
+            found.append(self.cuts_violated_by(np.maximum(self.x, (self.reduced < self._tolerance) / 8)).sets)
+        added = self.add_rows(Rows.cuts(Ragged.joined(found)))
+        if not added and (np.ceil(cuts.value) - cuts.value > 1e-4).any():
+            raise SolverFailure("HiGHS returned a point that violates its own rows")
+        return added
+
+    def add_missing_columns(self) -> int:
+        """Prices every candidate, which also updates `proof`."""
+        solved = len(self.y)
+        rows, sides = self.rows.take(np.arange(solved)), self.sides[:solved]
+        proof, missing = price(self.problem, rows, sides, self.y, self.columns, self._tolerance, self.clock)
+        if proof is not None and (self.proof is None or proof.bound > self.proof.bound):
+            self.proof = proof
+        if len(missing):
+            self.add_columns(missing)
+        return len(missing)
+
+    def solve_on_columns(self) -> None:
+        """Finds a vertex that violates no cut, among the columns that are there."""
+        self.resolve()
+        while self.add_violated_cuts():
+            self.resolve()
+
+    def solve(self, on_bound: Callable[[Proof], object] = lambda _: None) -> None:
+        """Finds an optimal vertex over all cuts and all candidates."""
+        rounds, due = 0, 1
+        while True:
+            self.resolve()
+            rounds += 1
+            added = self.add_violated_cuts(
+                padded=rounds > (15 if self.problem.requirement.root is None else 1)
+            )
+            if not added or rounds >= due:
+                due = rounds + 1 + rounds // 2
+                added += self.add_missing_columns()
+                if self.proof is not None:
+                    on_bound(self.proof)
+            if not added:
+                return

@@ -1,0 +1,85 @@
+"""A list of integer lists, held in two arrays."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from kconnect.model.arrays import Flags, Indices, Ints, Longs, ints, longs
+
+
+def offsets(sizes: Indices | Sequence[int]) -> Longs:
+    """Where each of several runs starts, followed by where the last one ends."""
+    start = np.zeros(len(sizes) + 1, dtype=np.int64)
+    np.cumsum(sizes, out=start[1:])
+    return start
+
+
+def spans(first: Indices, sizes: Indices) -> Longs:
+    """The ranges from each of `first`, of the given sizes, one after another."""
+    start = offsets(sizes)
+    return longs(np.arange(start[-1]) + np.repeat(first - start[:-1], sizes))
+
+
+@dataclass(frozen=True, eq=False)
+class Ragged:
+    """List i is items[start[i]:start[i + 1]]."""
+
+    start: Longs
+    items: Longs
+
+    @classmethod
+    def of(cls, lists: Iterable[Indices | Sequence[int]]) -> Self:
+        arrays = [longs(items) for items in lists]
+        return cls(offsets([len(items) for items in arrays]), np.concatenate([longs([]), *arrays]))
+
+    @classmethod
+    def empty(cls, count: int) -> Self:
+        return cls(np.zeros(count + 1, dtype=np.int64), longs([]))
+
+    @classmethod
+    def grouped(cls, owner: Indices, items: Indices, count: int) -> Self:
+        """The items of each of `count` owners, in their given order."""
+        order = np.argsort(owner, kind="stable")
+        return cls(offsets(np.bincount(owner, minlength=count)), longs(items[order]))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Ragged"]) -> Self:
+        sizes = np.concatenate([longs([]), *(part.sizes for part in parts)])
+        return cls(offsets(sizes), np.concatenate([longs([]), *(part.items for part in parts)]))
+
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+    def __getitem__(self, index: int) -> Longs:
+        return self.items[self.start[index] : self.start[index + 1]]
+
+    @property
+    def sizes(self) -> Longs:
+        return self.start[1:] - self.start[:-1]
+
+    @property
+    def owner(self) -> Ints:
+        """The list that each item is in."""
+        return ints(np.repeat(np.arange(len(self)), self.sizes))
+
+    def take(self, which: Indices | Flags) -> Self:
+        sizes = self.sizes[which]
+        return type(self)(offsets(sizes), self.items[spans(self.start[:-1][which], sizes)])
+
+    def sums(self, values: Indices | Flags) -> Longs:
+        """The total of a value an item, for each list. It wraps round on overflow."""
+        running = offsets(longs(values))
+        return running[self.start[1:]] - running[self.start[:-1]]
+
+    def tolist(self) -> list[list[int]]:
+        items, start = self.items.tolist(), self.start.tolist()
+        return [items[start[i] : start[i + 1]] for i in range(len(self))]
+
+
+def scrambled(values: Indices) -> Longs:
+    """A hash of each value. Their sum identifies a set, whatever its order."""
+    mixed = (longs(values) + 0x3C6EF372FE94F82B) * 0x2545F4914F6CDD1D
+    mixed = (mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D
+    return longs(mixed ^ (mixed >> 32))

@@ -1,0 +1,73 @@
+"""The lower bound that multipliers prove, without trusting whatever produced them.
+
+For valid rows Ax ≥ b, any y ≥ 0 and any design x, cost(x) ≥ y·b + Σ min(0, cost − worth) over all
+candidates, where a candidate's worth is its entry of yA.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from kconnect.model.arrays import Floats, ints
+from kconnect.model.candidates import Ceiling, Edges
+from kconnect.model.problem import Problem
+from kconnect.proof.coefficients import Coefficients
+from kconnect.proof.rows import Rows
+
+TOLERANCE = 1e-9
+"""Unless costs are whole numbers, a design within this fraction of a bound is optimal."""
+_EPSILON = float(np.finfo(float).eps)
+_EXACT = 1e12
+"""Past this total, double precision cannot be trusted to tell whole costs apart."""
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """Rows, their positive multipliers, and the bound that they give on the cost of the chosen candidates."""
+
+    rows: Rows
+    y: Floats
+    bound: float
+
+
+class Pricer:
+    """Reduced costs under multipliers y, for every candidate.
+
+    The bound is that of y·(1 − 2δ), with worth taken at y·(1 − δ), and δ is more than the rounding
+    error of a sum. So errors fall on the safe side, and pairs that exactly tie are never enumerated.
+    """
+
+    def __init__(self, problem: Problem, rows: Rows, y: Floats) -> None:
+        self._problem = problem
+        self._coefficients = Coefficients(rows, problem.n, directed=problem.requirement.root is not None)
+        delta = _EPSILON * (2 * self._coefficients.depth + 32)
+        self._y_for_worth, self._y_for_sides = y * (1 - delta), y * (1 - 2 * delta)
+
+    def reduced_costs(self, edges: Edges) -> Floats:
+        return edges.cost - self._coefficients.worth(edges, self._y_for_worth)
+
+    def below(self, margin: float) -> Iterator[tuple[Edges, Floats, int]]:
+        """In batches: each candidate of reduced cost below `margin`, that cost, and how many were looked at."""
+        n, y = self._problem.n, self._y_for_worth
+        potential = self._coefficients.envelope(ints(np.arange(n)), ints(np.full(n, n)), y)
+        ceiling = Ceiling(potential, lambda u, v: self._coefficients.envelope(u, v, y), margin)
+        for batch in self._problem.candidates.under(ceiling):
+            reduced = self.reduced_costs(batch)
+            yield batch[reduced < margin], reduced[reduced < margin], len(batch)
+
+    def bound(self, sides: Floats, negative: list[Floats]) -> float:
+        """The bound, given the rows' right sides and every negative reduced cost."""
+        terms = np.concatenate([self._y_for_sides * sides, *negative])
+        return max(0.0, math.fsum(terms.tolist()))
+
+
+def total_bound(problem: Problem, bound: float) -> float:
+    """A bound on the chosen candidates, rounded up if their costs are whole, plus the fixed cost."""
+    return problem.fixed_cost + (float(math.ceil(bound)) if problem.candidates.integral else bound)
+
+
+def settles(cost: float, bound: float, integral: bool) -> bool:
+    """Whether a lower bound proves that a design of this cost is optimal."""
+    return cost - bound <= (min(0.5, TOLERANCE * cost) if integral and cost < _EXACT else TOLERANCE * cost)

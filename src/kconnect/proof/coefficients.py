@@ -1,0 +1,153 @@
+"""The coefficient that any pair of nodes has in each row.
+
+In a chain it is how far apart the two ends' parts are: 0 if they share one, 1 for neighbours or if one
+is the hub, and otherwise 2. In every other kind it is ⌈t/2⌉, where t counts the row's sets that have
+one end in U and the other in W, less one if the row skips the edge.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kconnect.flow.compiled import inlined, kernel
+from kconnect.flow.cuts import nodes_of
+from kconnect.model.arrays import Floats, Ints, Longs, floats, ints, longs
+from kconnect.model.candidates import Edges
+from kconnect.model.ragged import Ragged
+from kconnect.proof.rows import Kind, Rows
+
+_UNDIRECTED, _DIRECTED, _ENVELOPE = range(3)
+_CHAIN = int(Kind.CHAIN)
+_NO_ROW = 2**31 - 1
+
+
+class Entries(NamedTuple):
+    """The non-zero coefficients, in order of edge and then of row."""
+
+    edge: Ints
+    row: Ints
+    value: Ints
+
+
+class _Lookup(NamedTuple):
+    """Node v's memberships are start[v]:start[v + 1], by set: twice the set, plus 1 if written ~v."""
+
+    start: Longs
+    code: Longs
+    row: Ints
+    kind: Ints
+    skip_start: Longs
+    skips: Longs
+
+
+@inlined
+def _skipped(t: _Lookup, row: int, key: int) -> bool:
+    low, high = t.skip_start[row], t.skip_start[row + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if t.skips[middle] < key:
+            low = middle + 1
+        else:
+            high = middle
+    return bool(low < t.skip_start[row + 1] and t.skips[low] == key)
+
+
+@inlined
+def _crossings(code: Longs, i: int, i_end: int, j: int, j_end: int, mode: int) -> int:
+    """How many sets separate two nodes, given their memberships in one row."""
+    count = 0
+    while i < i_end or j < j_end:
+        if j == j_end or (i < i_end and code[i] >> 1 < code[j] >> 1):
+            count += 0 if mode == _DIRECTED else 1 - (code[i] & 1)
+            i += 1
+        elif i == i_end or code[j] >> 1 < code[i] >> 1:
+            count += 1 - (code[j] & 1)
+            j += 1
+        else:
+            count += (code[i] ^ code[j]) & 1 if mode == _ENVELOPE else 0
+            i, j = i + 1, j + 1
+    return count
+
+
+@inlined
+def _chain_distance(code: Longs, i: int, i_end: int, j: int, j_end: int, mode: int) -> int:
+    """The distance between two nodes' nearest parts. A node's first listing says if it is in the hub too."""
+    if i == i_end or j == j_end:
+        return 1 if mode == _ENVELOPE else int(1 - (code[j if i == i_end else i] & 1))
+    if mode == _ENVELOPE:
+        return int(min(2, abs((code[i] >> 1) - (code[j] >> 1))))
+    gap = max(0, (code[i] >> 1) - (code[j_end - 1] >> 1), (code[j] >> 1) - (code[i_end - 1] >> 1))
+    return int(min(gap, 2 - (code[i] & 1) - (code[j] & 1)))
+
+
+@kernel
+def _walk(t: _Lookup, u: Ints, v: Ints, key: Longs, mode: int, y: Floats, worth: Floats, out: Entries) -> int:
+    """Sets each pair's worth, Σ y·coefficient. Lists the coefficients that fit in `out`, and counts all."""
+    used = 0
+    for e in range(len(u)):
+        i, i_last, j, j_last = t.start[u[e]], t.start[u[e] + 1], t.start[v[e]], t.start[v[e] + 1]
+        total = 0.0
+        while i < i_last or j < j_last:
+            row = min(t.row[i] if i < i_last else _NO_ROW, t.row[j] if j < j_last else _NO_ROW)
+            i_end, j_end = i, j
+            while i_end < i_last and t.row[i_end] == row:
+                i_end += 1
+            while j_end < j_last and t.row[j_end] == row:
+                j_end += 1
+            if t.kind[row] == _CHAIN:
+                value = _chain_distance(t.code, i, i_end, j, j_end, mode)
+            else:
+                count = _crossings(t.code, i, i_end, j, j_end, mode)
+                value = (count + (1 if count & 1 and not _skipped(t, row, key[e]) else 0)) >> 1
+            if value:
+                total += value * y[row]
+                if used < len(out.edge):
+                    out.edge[used], out.row[used], out.value[used] = e, row, value
+                used += 1
+            i, j = i_end, j_end
+        worth[e] = total
+    return used
+
+
+def _room_for(count: int) -> Entries:
+    return Entries(*(np.empty(count, dtype=np.int32) for _ in range(3)))
+
+
+class Coefficients:
+    """Some rows, indexed by node. Node n stands for one that is in no set."""
+
+    def __init__(self, rows: Rows, n: int, directed: bool = False) -> None:
+        members = rows.sets.items
+        by_node = Ragged.grouped(nodes_of(members), 2 * longs(rows.sets.owner) + (members < 0), n + 1)
+        row = rows.row_of_set[by_node.items >> 1]
+        self._lookup = _Lookup(
+            by_node.start, by_node.items, row, rows.kind, rows.skips.start, rows.skips.items
+        )
+        self._mode = _DIRECTED if directed else _UNDIRECTED
+        self.depth = int(by_node.sizes.max())
+        """The most sets that hold one node."""
+
+    def entries(self, edges: Edges) -> Entries:
+        ends = ints(edges.u), ints(edges.v), longs(edges.key)
+        y, worth, room = np.zeros(len(self._lookup.kind)), np.empty(len(edges)), 16 * len(edges)
+        while (used := _walk(self._lookup, *ends, self._mode, y, worth, out := _room_for(room))) > room:
+            room = used
+        return Entries(*(column[:used] for column in out))
+
+    def activity(self, edges: Edges, x: Floats) -> Floats:
+        """Each row's left side at x."""
+        edge, row, value = self.entries(edges)
+        return floats(np.bincount(row, value * x[edge], len(self._lookup.kind)))
+
+    def worth(self, edges: Edges, y: Floats) -> Floats:
+        """Σ y·coefficient for each edge."""
+        return self._worth(edges.u, edges.v, edges.key, self._mode, y)
+
+    def envelope(self, u: Ints, v: Ints, y: Floats) -> Floats:
+        """A metric that is nowhere below `worth`: Γ counts as W, and a node is in its first part only."""
+        return self._worth(u, v, np.full(len(u), -1), _ENVELOPE, y)
+
+    def _worth(self, u: Ints, v: Ints, key: Longs, mode: int, y: Floats) -> Floats:
+        worth = np.empty(len(u))
+        _walk(self._lookup, ints(u), ints(v), longs(key), mode, floats(y), worth, _room_for(0))
+        return worth

@@ -1,0 +1,83 @@
+"""Inequalities that every design satisfies, described by sets of nodes.
+
+A row lists sets, each with members v and ~v. It reads Σ coefficient(e)·x(e) ≥ right side, over all
+candidates. `coefficients` defines the left of each kind, and `validity` derives the right.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from kconnect.model.arrays import Flags, Indices, Ints, Longs, ints, longs
+from kconnect.model.ragged import Ragged, offsets, scrambled, spans
+
+
+class Kind(IntEnum):
+    CUT = 0
+    """One set: a side U, written v, and a cut Γ, written ~v."""
+    PARITY = 1
+    """Half the sum of several cuts, less the bounds x ≤ 1 of the `skips`, rounded up."""
+    PARTITION = 2
+    """Disjoint sides that share one Γ. The nodes that are left form one more part."""
+    CHAIN = 3
+    """Parts in a line. The nodes in none, and those written ~v too, form a hub next to them all."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Row i has the sets first[i]:first[i + 1], and skips[i] holds candidates' keys in rising order."""
+
+    kind: Ints
+    first: Longs
+    sets: Ragged
+    skips: Ragged
+
+    @staticmethod
+    def of(kind: Kind, sets: Ragged, counts: Indices | Sequence[int], skips: Ragged | None = None) -> "Rows":
+        """Rows of one kind, which take `counts` of the sets in turn."""
+        skips = Ragged.empty(len(counts)) if skips is None else skips
+        return Rows(ints(np.full(len(counts), kind)), offsets(counts), sets, skips)
+
+    @staticmethod
+    def cuts(sets: Ragged) -> "Rows":
+        return Rows.of(Kind.CUT, sets, np.ones(len(sets), dtype=np.int64))
+
+    @staticmethod
+    def degrees(n: int) -> "Rows":
+        return Rows.cuts(Ragged(np.arange(n + 1, dtype=np.int64), np.arange(n, dtype=np.int64)))
+
+    @staticmethod
+    def joined(parts: Sequence["Rows"]) -> "Rows":
+        return Rows(
+            np.concatenate([ints([]), *(part.kind for part in parts)]),
+            offsets(np.concatenate([longs([]), *(part.counts for part in parts)])),
+            Ragged.joined([part.sets for part in parts]),
+            Ragged.joined([part.skips for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    @property
+    def counts(self) -> Longs:
+        return self.first[1:] - self.first[:-1]
+
+    @property
+    def row_of_set(self) -> Ints:
+        return ints(np.repeat(np.arange(len(self)), self.counts))
+
+    def take(self, which: Indices | Flags) -> "Rows":
+        counts = self.counts[which]
+        sets = self.sets.take(spans(self.first[:-1][which], counts))
+        return Rows(self.kind[which], offsets(counts), sets, self.skips.take(which))
+
+    def totals(self, by_set: Indices | Flags) -> Longs:
+        """The sum of a value a set, for each row."""
+        return Ragged(self.first, longs(by_set)).sums(by_set)
+
+    def marks(self) -> Longs:
+        """A hash of each row, for telling which are new."""
+        by_set = scrambled(self.sets.sums(scrambled(self.sets.items)))
+        return self.totals(by_set) + self.skips.sums(scrambled(self.skips.items)) + self.kind
