@@ -12,7 +12,7 @@ from kconnect.formats.source import load as load_source
 from kconnect.model.errors import WeakSpot
 from kconnect.model.outcome import Outcome, Phase, Survey, Survive
 
-__all__ = ["FORMAT_VERSION", "load", "to_dict"]
+__all__ = ["FORMAT_VERSION", "cut_to_dict", "load", "to_dict"]
 
 
 def to_dict(result: Outcome | Survey) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def to_dict(result: Outcome | Survey) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, **found, "notes": list(result.notes)}
 
 
-def _cut(spot: WeakSpot | Survey, survive: Survive) -> dict[str, Any]:
+def cut_to_dict(spot: WeakSpot | Survey, survive: Survive) -> dict[str, Any]:
     """`cut` and `stranded`. Where edges fail, the cut is a list of pairs."""
     cut = None if spot.cut is None else [_ids(each) if survive == "edges" else str(each) for each in spot.cut]
     return {"cut": cut, "stranded": _ids(spot.stranded)}
@@ -40,9 +40,9 @@ def _survey(survey: Survey) -> dict[str, Any]:
         "nodes": len(survey.network.nodes),
         "edges": len(survey.network.ends),
         "connectivity": int(survey.connectivity),
-        **_cut(survey, survey.survive),
+        **cut_to_dict(survey, survey.survive),
         **_fields(survey, "survive k passes"),
-        "weak_spots": [_cut(spot, survey.survive) for spot in survey.weak_spots],
+        "weak_spots": [cut_to_dict(spot, survey.survive) for spot in survey.weak_spots],
     }
 
 
