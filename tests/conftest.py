@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pytest
 
-from kconnect.cli import main
+from kconnect.cli import commands
 
 
 class Run(NamedTuple):
@@ -37,7 +37,9 @@ def command(capsys, tmp_path, monkeypatch):
         for name, text in files.items():
             (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
         with pytest.raises(SystemExit) as stop:
-            main(arguments.split() if isinstance(arguments, str) else [str(each) for each in arguments])
+            commands.run(
+                arguments.split() if isinstance(arguments, str) else [str(each) for each in arguments]
+            )
         return Run(stop.value.code or 0, *capsys.readouterr())
 
     return run

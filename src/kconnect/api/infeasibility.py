@@ -8,6 +8,7 @@ from decimal import ROUND_CEILING
 import numpy as np
 
 from kconnect.algorithms.support import saturate
+from kconnect.api.cut_search import CutSearch
 from kconnect.api.edges import node_names
 from kconnect.api.needs import capped
 from kconnect.api.posing import Posed, pose
@@ -29,7 +30,10 @@ def explained(posed: Posed, deadline: float) -> Infeasible:
     support, cuts = saturate(problem)
     graph, needs = _with_every_candidate(problem, support), problem.requirement.needs
     thin = list(thin_nodes(graph, needs))
-    found = ranked(graph, sampled(graph, spots_of(graph, needs, cuts)))
+    if isinstance(problem.candidates, Listed):
+        _, found = CutSearch(graph).shortfall(problem.requirement)
+    else:
+        found = ranked(graph, sampled(graph, spots_of(graph, needs, cuts)))
     stranding = {(spot.cut, node) for spot in found for node in spot.side}
     spots = found + [spot for spot in thin if (spot.cut, *spot.side) not in stranding]
     highest = _highest_k(problem, cuts)

@@ -1,5 +1,7 @@
 """The commands and their help. Each imports its work when it runs, which keeps --help instant."""
 
+import atexit
+import gc
 import io
 import sys
 import time
@@ -140,10 +142,18 @@ def verify(
     raise typer.Exit(work.verify(result, work.Inputs(files, nodes, candidates, reading.given()), output))
 
 
-def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Runs a command, and exits with 0 if done, 1 if the answer is no, 2 for bad input, 130 on Ctrl-C."""
+def main() -> NoReturn:
+    """The entry point of the process."""
+    # Collecting garbage among Numba's many objects, while importing and at exit, is a quarter of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    run(sys.argv[1:])
+
+
+def run(arguments: Sequence[str]) -> NoReturn:
+    """Runs a command, and exits with 0 if done, 1 if the answer is no, 2 for bad input, 130 on Ctrl-C."""
     try:
         app(arguments, prog_name="kconnect")
     except KconnectError as error:
