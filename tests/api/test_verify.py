@@ -1,0 +1,108 @@
+"""`verify` accepts what is true, and rejects each claim that is not."""
+
+import copy
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import kconnect
+
+POINTS = np.random.default_rng(11).random((15, 2))
+NETWORK = kconnect.Network.from_points(POINTS)
+
+
+@pytest.fixture(scope="module")
+def honest():
+    """A result with a gap, so that a higher bound would be false."""
+    result = kconnect.design(NETWORK, 3, method="cheriyan-vegh").to_dict()
+    assert result["gap"] > 0.001
+    return result
+
+
+def rebalanced(result, **changes):
+    """Changes the result, and makes its total and its gap agree with the change."""
+    result.update(changes, cost=sum(edge["cost"] for edge in result["edges"]))
+    result["lower_bound"] = min(result["lower_bound"], result["cost"])
+    result["gap"] = 1 - result["lower_bound"] / result["cost"]
+
+
+def doubled_multiplier(result):
+    first, *rest = result["certificate"]["multipliers"].split()
+    result["certificate"]["multipliers"] = " ".join([repr(2 * float(first)), *rest])
+
+
+def test_an_honest_result_is_accepted_with_its_whole_bound_proved(honest):
+    verdict = kconnect.verify(honest, NETWORK)
+    assert verdict and not verdict.rests_on_branching
+    assert (verdict.cost, verdict.certified_bound) == (honest["cost"], honest["lower_bound"])
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda r: (r["edges"].pop(), rebalanced(r)), "does not meet k = 3"),
+        (lambda r: (r["edges"].append(r["edges"][0]), rebalanced(r)), "twice"),
+        (lambda r: (r["edges"][0].update(cost=0.001), rebalanced(r)), "not 0.001"),
+        (lambda r: r["edges"][0].update(target="nowhere"), "no node 'nowhere'"),
+        (lambda r: r["edges"][0].update(target=r["edges"][0]["source"]), "not a candidate"),
+        (lambda r: r.update(cost=r["cost"] * 0.999), "in all"),
+        (lambda r: r.update(k=2), "not the one"),
+        (lambda r: r.update(k=40), "out of range"),
+        (lambda r: r.update(survive="edges"), "not the one"),
+        (lambda r: r["options"].update(max_cost=0.9), "not the one"),
+        (lambda r: r.update(gap=0.0), "the gap is"),
+        (lambda r: r.update(status="optimal"), "does not follow"),
+        (lambda r: rebalanced(r, lower_bound=r["lower_bound"] * 1.0001), "is supported"),
+        (doubled_multiplier, "multipliers"),
+    ],
+)
+def test_a_false_claim_is_rejected(honest, change, reason):
+    result = copy.deepcopy(honest)
+    change(result)
+    verdict = kconnect.verify(result, NETWORK)
+    assert not verdict
+    assert reason in verdict.reason
+
+
+def test_a_changed_input_is_rejected_even_where_the_design_would_still_do(honest):
+    moved = POINTS.copy()
+    moved[3, 0] += 1e-12
+    assert not kconnect.verify(honest, kconnect.Network.from_points(moved))
+
+
+def test_a_bound_from_branching_is_said_to_be_one(honest):
+    result = copy.deepcopy(honest)
+    result["certificate"]["branching"] = {"bound": result["cost"], "nodes": 9}
+    rebalanced(result, lower_bound=result["cost"], status="optimal")
+    verdict = kconnect.verify(result, NETWORK)
+    assert verdict and verdict.rests_on_branching
+    assert verdict.certified_bound == pytest.approx(honest["lower_bound"])
+
+
+def test_a_required_edge_cannot_be_left_out():
+    graph = nx.complete_graph(4)
+    graph.add_edge(0, 4, status="required")
+    result = kconnect.design(graph, 2, connectivity={4: 0}).to_dict()
+    result["edges"] = [edge for edge in result["edges"] if "4" not in edge.values()]
+    rebalanced(result)
+    assert "required" in kconnect.verify(result, graph).reason
+
+
+@pytest.mark.parametrize("junk", [None, "x", [[]], {}, float("nan"), 10**400])
+def test_damage_anywhere_is_never_a_crash_or_an_acceptance(honest, junk):
+    places = [(name,) for name in ("format_version", "k", "survive", "status", "cost", "lower_bound", "gap")]
+    places += [("edges",), ("edges", 0), ("edges", 0, "cost"), ("options",), ("options", "fingerprint")]
+    places += [
+        ("certificate",),
+        *(("certificate", name) for name in honest["certificate"] if name != "branching"),
+    ]
+    for *path, last in places:
+        record = result = copy.deepcopy(honest)
+        for step in path:
+            record = record[step]
+        record[last] = junk
+        try:
+            assert not kconnect.verify(result, NETWORK)
+        except kconnect.InputError as error:
+            assert "damaged" in str(error) or "newer" in str(error)

@@ -1,0 +1,215 @@
+"""The commands: their output, their files and their exit status."""
+
+import dataclasses
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import kconnect
+from kconnect.algorithms import solve
+from kconnect.cli import options
+from kconnect.formats.options import ReadOptions
+
+PATH = "from,to\na,b\nb,c\nc,d\n"
+PLACES = "id,x,y\na,0,0\nb,400,0\nc,400,300\nd,0,300\n"
+PRICED = "from,to,cost\na,d,12.5\na,c,9\nb,d,9\n"
+BOWTIE = "from,to\na,b\nb,c\na,c\nc,d\nd,e\nc,e\n"
+
+
+def test_json_is_alone_on_standard_output(command):
+    run = command("augment net.csv --candidates new.csv -k 2 --json", net=PATH, new=PRICED)
+    expected = {"format_version": 1, "problem": "augment", "k": 2, "survive": "nodes", "method": "auto"}
+    expected |= {"status": "optimal", "stopped_by": "proof", "cost": 12.5, "lower_bound": 12.5, "gap": 0}
+    expected |= {"edges": [{"source": "a", "target": "d", "cost": 12.5}]}
+    assert run.status == 0
+    assert {name: run.json[name] for name in expected} == expected
+
+
+def test_the_summary_gives_cost_bound_gap_and_where_costs_came_from(command):
+    run = command("design places.csv -k 2", places=PLACES)
+    assert re.search(r"cost +1,400\n +lower bound +1,400\n +gap +0%", run.out)
+    assert "Euclidean distance" in run.out
+    assert "bound" in run.err
+    assert command("design places.csv -k 2 --quiet --gap 1% --time-limit 60 --threads 1").err == ""
+
+
+def test_a_terminal_gets_a_live_line_that_is_cleared(command, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    run = command("design places.csv -k 2", places=PLACES)
+    assert "gap" in run.err and "\x1b[2K" in run.err
+    assert "\x1b" not in run.out
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "graphml"])
+def test_a_written_network_passes_check(command, suffix):
+    assert command(f"augment net.csv --nodes at.csv -k 3 -o out.{suffix}", net=PATH, at=PLACES).status == 0
+    assert command(f"check out.{suffix} -k 3").status == 0
+
+
+def test_check_exits_with_one_below_k_and_writes_a_page(command):
+    run = command("check net.csv --json", net=BOWTIE)
+    assert (run.status, run.json["nodes"], run.json["edges"]) == (0, 5, 6)
+    assert (run.json["connectivity"], run.json["cut"]) == (1, ["c"])
+    assert run.json["stranded"] in (["a", "b"], ["d", "e"])
+    run = command("check net.csv -k 2 -o weak.html")
+    assert run.status == 1 and "Weak spots" in run.out
+    assert "<html" in Path("weak.html").read_text(encoding="utf-8")
+    assert command("check net.csv -k 2 --survive edges").status == 0
+
+
+def test_no_design_is_explained_and_replaces_an_old_result(command):
+    Path("old.json").write_text("{}")
+    run = command("design at.csv -k 3 --max-cost 450 --json -o old.json -o map.csv", at=PLACES)
+    assert (run.status, run.json["status"], run.json["highest_k"]) == (1, "infeasible", 2)
+    assert (run.json["max_cost_needed"], len(run.json["cut"]), len(run.json["weak_spots"])) == (500, 2, 4)
+    assert json.loads(Path("old.json").read_text()) == run.json
+    assert not Path("map.csv").exists()
+    assert "gives k = 3 is 500." in command("design at.csv -k 3 --max-cost 450").out
+
+
+def test_routes_take_labels_and_exit_with_one_if_too_few(command):
+    names = "id,label\na,Ash\nb,Birch\nc,Cedar\nd,Twin\ne,Twin\n"
+    run = command("routes net.csv --nodes names.csv --from Ash --to c --json", net=BOWTIE, names=names)
+    assert run.status == 0
+    assert run.json["routes"] == [{"nodes": ["a", "c"], "cost": 1}, {"nodes": ["a", "b", "c"], "cost": 2}]
+    run = command("routes net.csv --from a --to e -k 2")
+    assert run.status == 1 and "uses one of: c" in run.out
+    assert "'d', 'e'" in command("routes net.csv --nodes names.csv --from a --to Twin").err
+
+
+def test_verify_reads_the_input_as_the_result_did(command):
+    new = "from;to;capex;cost\na;d;1,234;1\na;c;9;1\nb;d;9;1\n"
+    command(
+        "augment net.csv --candidates new.csv -k 2 --weight capex --decimal comma -o r.json",
+        net=PATH,
+        new=new,
+    )
+    run = command("verify r.json net.csv --candidates new.csv --json")
+    assert (run.status, run.json["valid"], run.json["cost"]) == (0, True, 1.234)
+    assert command("verify r.json copy.csv --candidates new.csv", copy=PATH.replace(",", "\t")).status == 0
+    assert command("verify r.json net.csv").status == 2
+    run = command("verify r.json net.csv --candidates new.csv", new=new.replace("a;c;9", "a;c;8"))
+    assert run.status == 1 and run.out.startswith("Rejected")
+
+
+def test_an_interrupted_run_writes_its_design_and_exits_with_130(command, monkeypatch):
+    finish = solve.solve
+    monkeypatch.setattr(
+        solve, "solve", lambda *asked: dataclasses.replace(finish(*asked), stopped_by="interrupt")
+    )
+    assert command("design at.csv -k 2 -o best.json", at=PLACES).status == 130
+    assert json.loads(Path("best.json").read_text())["cost"] == 1400
+
+
+def test_an_interrupt_before_any_design_exits_with_130(command, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(solve, "solve", interrupted)
+    assert command("design at.csv -k 2 -o best.json", at=PLACES).status == 130
+    assert not Path("best.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("design missing.csv -k 2", "no such file"),
+        ("design empty.csv -k 2", "empty"),
+        ("design negative.csv -k 1", "negative"),
+        ("design net.csv -k 0", "k must be"),
+        ("design net.csv -k 4", "at most 3"),
+        ("design net.csv -k 1 --gap lots", "0.01 or 1%"),
+        ("design net.csv -k 1 --time-limit nan", "time limit"),
+        ("design net.csv -k 1 --method magic", "magic"),
+        ("design net.csv -k 1 --format magic", "magic"),
+        ("design missing.csv -k 1 -o no/such/folder.json", "cannot write"),
+        ("design missing.csv -k 1 -o design.docx", ".graphml"),
+        ("design net.csv -k 1 -o net.csv", "also an input"),
+        ("design net.csv -k 1 -o map.geojson", "map.geojson"),
+        ("augment net.csv -k 2 --candidates far.csv", "'z'"),
+        ("check net.csv --survive sites", "nodes, edges"),
+        ("routes net.csv --from a --to z", "'z'"),
+        ("routes net.csv --from a --to b -o routes.csv", "only .json"),
+        ("verify net.csv net.csv", "net.csv"),
+        ("verify newer.csv net.csv", "newer"),
+    ],
+)
+def test_bad_input_gets_one_line_and_exit_status_two(command, arguments, cause):
+    files = {"net": PATH, "empty": "", "negative": "from,to,cost\na,b,-1\n", "far": "from,to\na,z\n"}
+    run = command(arguments, **files, newer='{"format_version": 99}')
+    assert (run.status, run.out) == (2, "")
+    assert re.fullmatch(f"error: .*{re.escape(cause)}.*\n", run.err)
+
+
+@pytest.mark.parametrize("arguments", ["design net.csv", "design net.csv -k two", "unheard-of"])
+def test_bad_usage_exits_with_two(command, arguments):
+    assert command(arguments, net=PATH).status == 2
+
+
+@pytest.mark.parametrize("arguments", ["check net.csv -k 2", "augment net.csv -k 2", "design net.csv -k 2"])
+def test_names_stay_text(command, arguments):
+    run = command(arguments, net="from,to\n[red]x,<b>\n<b>,a\x1b[2Jz\n")
+    assert "\x1b" not in run.out + run.err
+    assert "[red]x" in run.out or "a\\x1b[2Jz" in run.out
+
+
+@pytest.mark.parametrize("name", ["", "design", "augment", "check", "routes", "verify"])
+def test_every_help_has_an_example(command, name):
+    run = command(f"{name} --help")
+    assert run.status == 0 and f"Example: kconnect {name}" in run.out
+
+
+def test_every_keyword_of_read_is_a_flag():
+    def defaults(group):
+        return {field.name: field.default for field in dataclasses.fields(group)}
+
+    assert defaults(options.Reading) == defaults(ReadOptions)
+
+
+def imported_by(arguments):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "kconnect", *arguments.split()],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+
+
+def test_help_imports_nothing_heavy():
+    modules = imported_by("design --help")
+    assert "typer" in modules and not modules & {"numpy", "numba", "scipy", "networkx"}
+
+
+def test_verify_imports_no_solver(command):
+    command("design at.csv -k 2 -o result.json", at=PLACES)
+    modules = imported_by("verify result.json at.csv")
+    assert "kconnect.proof.certificate" in modules and not modules & {"highspy", "pyscipopt"}
+
+
+def test_every_exported_name_loads(command):
+    assert all(callable(getattr(kconnect, name)) for name in kconnect.__all__)
+    assert not hasattr(kconnect, "solve")
+    assert command("--version").out == f"kconnect {kconnect.__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "optimum"),
+    [
+        ("augment zoo/Uninett2010.gml -k 3", 4201.2358),
+        ("augment zoo/Uninett2010.gml -k 2 --survive edges", 1240.62),
+        ("augment pypsa/lines.csv pypsa/transformers.csv --nodes pypsa/buses.csv -k 2", 1717.98),
+        ("design sndlib/five.xml -k 3", 196),
+    ],
+)
+def test_public_networks_get_their_known_optimum(command, shared_data, arguments, optimum):
+    name, *rest = [shared_data / word if "/" in word else word for word in arguments.split()]
+    assert command([name, *rest, "--json", "-o", "result.json"]).json["cost"] == pytest.approx(
+        optimum, rel=1e-6
+    )
+    assert command(["verify", "result.json", *rest[: rest.index("-k")]]).status == 0
