@@ -9,6 +9,7 @@ from report.samples import HOSTILE_NAMES, closed_path, network, outcome, survey
 from kconnect.model.arrays import ints
 from kconnect.model.errors import WeakSpot
 from kconnect.model.metric import Metric
+from kconnect.model.outcome import Progress
 from kconnect.report.scene import COLOURS
 
 PHONE = {"viewport": {"width": 375, "height": 700}, "is_mobile": True, "has_touch": True}
@@ -117,10 +118,9 @@ def test_names_stay_text(open_page):
 
 
 def test_search_ignores_accents_and_hover_gives_details(open_page):
+    columns = {"kV": [None, 380.0, 1, 1, 1], "lon": [0.0, 4.0, 5.0, 2.0, -1.0], "wkt": ["POINT (4 0)"] * 5}
     labels = ["Malmö Syd", "Malmö", "Lund", "Ystad", "Kivik"]
-    built = closed_path(
-        labels=labels, node_columns={"kV": [None, 380.0, 1, 1, 1]}, metric=Metric.GREAT_CIRCLE
-    )
+    built = closed_path(labels=labels, node_columns=columns, metric=Metric.GREAT_CIRCLE)
     page = open_page(outcome(built))
     assert pointed_at(page, *find(page, "malmo")) == "Malmö"
     details = dict(zip(texts(page, "#tooltip dt"), texts(page, "#tooltip dd"), strict=True))
@@ -154,10 +154,11 @@ def test_the_table_sorts_every_edge_though_it_shows_a_batch(open_page):
     assert not page.is_visible("#more-edges")
 
 
-def test_the_chart_keeps_the_cost_above_the_bound(open_page):
-    page = open_page(outcome(closed_path()))
+def test_the_chart_keeps_the_cost_well_above_the_bound_after_a_rough_start(open_page):
+    history = (Progress("start", 0.1, None, 0), Progress("start", 0.2, 900, 0), Progress("search", 1, 15, 10))
+    page = open_page(outcome(closed_path(), history=history))
     cost, bound = (page.wait_for_selector(f"#chart .{line}").bounding_box() for line in ("cost", "bound"))
-    assert cost["y"] + cost["height"] < bound["y"]
+    assert cost["y"] + cost["height"] + 30 < bound["y"]
 
 
 def test_a_phone_needs_no_sideways_scrolling_and_a_tap_fails_a_node(open_page):

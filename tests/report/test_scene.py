@@ -15,7 +15,7 @@ def on_globe(points, edges):
 
 
 def on_land(scene):
-    countries = [shapely.Polygon(ring) for ring in scene.land]
+    countries = [shapely.Polygon(ring) for ring in scene.outlines.land]
     return [bool(shapely.contains_xy(countries, x, y).any()) for x, y in scene.positions]
 
 

@@ -1,4 +1,5 @@
 import doctest
+from typing import get_args
 
 import pytest
 from hypothesis import given, settings
@@ -6,7 +7,8 @@ from hypothesis import strategies as st
 from report.samples import closed_path, outcome, survey
 
 from kconnect.model.arrays import ints
-from kconnect.report import words
+from kconnect.model.outcome import StoppedBy
+from kconnect.report import facts, words
 
 
 def test_the_examples_in_the_docstrings_hold():
@@ -69,3 +71,10 @@ def test_survival_promises_only_what_the_nodes_ask_for(needs, expected):
 )
 def test_a_survey_says_what_its_smallest_cut_does(fields, expected):
     assert expected in " ".join(words.sentences(survey(closed_path(), **fields)))
+
+
+def test_every_reason_to_stop_has_its_own_words():
+    reasons = get_args(StoppedBy)
+    assert len({facts.notes(outcome(closed_path(), stopped_by=reason))[0] for reason in reasons}) == len(
+        reasons
+    )

@@ -8,19 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from kconnect.model.arrays import Floats
 from kconnect.model.outcome import Outcome, Survey
 from kconnect.report import outlines, words
+from kconnect.report.labels import name_nodes, printable
 from kconnect.report.scene import COLOURS, Scene
 
 _LONG_SIDE_INCHES = 8.0
 _DOTS_PER_INCH = 170
 _MOST_NODES_TO_NAME = 150
-_NAME_POINTS = 7.0
-_LONGEST_NAME = 28
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -54,7 +51,7 @@ def draw(result: Outcome | Survey, scene: Scene, ax: Axes) -> Axes:
     if scene.spots and isinstance(result, Survey):
         _weak_spots(scene, ax, thickness)
     if len(scene.positions) <= _MOST_NODES_TO_NAME:
-        _names(scene, ax)
+        name_nodes(scene, ax)
     _headline(result, ax)
     if ax.get_legend_handles_labels()[0]:
         _legend(ax)
@@ -68,11 +65,13 @@ def _frame(scene: Scene, ax: Axes) -> None:
     (left, bottom), (right, top) = scene.bounds.mean(axis=0) + np.array([-half, half])
     ax.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], aspect="equal")
     ax.spines[:].set_color(COLOURS["border"])
-    if scene.land is None:
+    if scene.outlines is None:
         return
-    ax.set_facecolor(COLOURS["sea"])
+    ax.add_collection(PolyCollection([scene.outlines.sea], facecolors=COLOURS["sea"]), autolim=False)
     view = Bbox.from_extents(left, bottom, right, top)
-    rings = [ring for ring in scene.land if view.overlaps(Bbox([ring.min(axis=0), ring.max(axis=0)]))]
+    rings = [
+        ring for ring in scene.outlines.land if view.overlaps(Bbox([ring.min(axis=0), ring.max(axis=0)]))
+    ]
     land = PolyCollection(rings, facecolors=COLOURS["land"], edgecolors=COLOURS["border"], linewidths=0.5)
     ax.add_collection(land, autolim=False)
     ax.text(0.99, 0.01, outlines.CREDIT, transform=ax.transAxes, ha="right", size=6, color=COLOURS["muted"])
@@ -108,34 +107,8 @@ def _weak_spots(scene: Scene, ax: Axes, thickness: float) -> None:
         crosses.set(edgecolor="white", linewidth=0.5)
 
 
-def _names(scene: Scene, ax: Axes) -> None:
-    """Name the nodes that there is room for, best connected first, on whichever side is free."""
-    points_per_pixel = 72 / ax.figure.dpi
-    places = ax.transData.transform(scene.positions) * points_per_pixel
-    inside = Bbox(ax.bbox.get_points() * points_per_pixel)
-    taken = [Bbox([place - 2, place + 2]) for place in places]
-    degrees = np.bincount(scene.network.ends.ravel(), minlength=len(places))
-    for node in np.argsort(-degrees, kind="stable").tolist():
-        name = _printable(scene.network.label(node))
-        name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
-        width = 0.6 * _NAME_POINTS * len(name)
-        for offset in ((4, 2), (-4 - width, 2), (4, -9), (-4 - width, -9)):
-            box = Bbox.from_bounds(offset[0], offset[1], width, _NAME_POINTS + 1).translated(*places[node])
-            if inside.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
-                taken.append(box)
-                _name(ax, name, scene.positions[node], offset)
-                break
-
-
-def _name(ax: Axes, name: str, position: Floats, offset: tuple[float, float]) -> None:
-    side = 1 if offset[0] > 0 else -1
-    text = ax.annotate(name, tuple(position), (4 * side, offset[1]), textcoords="offset points", zorder=6)
-    text.set(ha="left" if side > 0 else "right", va="bottom", size=_NAME_POINTS, color=COLOURS["ink"])
-    text.set(parse_math=False, usetex=False, path_effects=[withStroke(linewidth=1.8, foreground="white")])
-
-
 def _headline(result: Outcome | Survey, ax: Axes) -> None:
-    first, *rest = map(_printable, words.sentences(result))
+    first, *rest = map(printable, words.sentences(result))
     inches = ax.bbox.width / ax.figure.dpi
     details = [line for sentence in rest for line in textwrap.wrap(sentence, max(20, int(14 * inches)))]
     below = ax.annotate("\n".join(details), (0, 1), (0, 8), xycoords=ax, textcoords="offset points")
@@ -150,8 +123,3 @@ def _legend(ax: Axes) -> None:
     legend = ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=4, frameon=False, fontsize=9)
     for line in legend.get_lines():
         line.set_linewidth(max(line.get_linewidth(), 1))
-
-
-def _printable(text: str) -> str:
-    """Control characters would break a line, or make an SVG file unreadable."""
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -4,6 +4,7 @@ import io
 import zipfile
 from functools import cache
 from importlib.metadata import distribution
+from typing import NamedTuple
 
 import numpy as np
 import shapefile
@@ -24,17 +25,26 @@ _STEPS_NEAR, _STEPS_FAR = 2000, 600
 """The smallest detail kept, as a fraction of that extent, under the network and away from it."""
 
 
-def land(projection: Projection, bounds: Floats) -> list[Floats]:
-    """The closed rings of the countries in and around `bounds`, whose rows are its two corners."""
+class Outlines(NamedTuple):
+    """Closed rings: one around all that is mapped, and those of the countries within it."""
+
+    sea: Floats
+    land: list[Floats]
+
+
+def around(projection: Projection, bounds: Floats) -> Outlines:
+    """The countries in and around `bounds`, whose rows are its two corners."""
     extent = float(np.ptp(bounds, axis=0).max())
     (left, bottom), (right, top) = bounds + extent * np.array([[-_MARGIN], [_MARGIN]])
-    window = (max(left, -180), bottom, min(right, 180), top)
+    south, north = projection.height(floats([-90, 90]))
+    window = (max(left, -180), max(bottom, south), min(right, 180), min(top, north))
     polygons = np.concatenate([_within(window, projection, turn) for turn in (-360, 0, 360)])
     near = shapely.intersects(shapely.envelope(polygons), shapely.box(*bounds.ravel()))
     detail = extent / np.where(near, _STEPS_NEAR, _STEPS_FAR)
     thinned = shapely.simplify(polygons, detail, preserve_topology=False)
     parts = shapely.get_parts(thinned[shapely.area(thinned) > (3 * detail) ** 2])
-    return [shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(parts) if ring is not None]
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(parts) if ring is not None]
+    return Outlines(shapely.get_coordinates(shapely.box(*window)), rings)
 
 
 def _within(window: tuple[float, ...], projection: Projection, turn: float) -> NDArray[np.object_]:

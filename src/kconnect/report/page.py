@@ -44,7 +44,7 @@ def render(result: Outcome | Survey, scene: Scene) -> str:
         summary=escape(" ".join(rest)),
         figures="".join(f"<div><dt>{label}</dt><dd>{escape(value)}</dd></div>" for label, value in figures),
         notes="".join(f"<li>{escape(note)}</li>" for note in facts.notes(result)),
-        credit="" if scene.land is None else outlines.CREDIT,
+        credit="" if scene.outlines is None else outlines.CREDIT,
         style="\n".join([f":root {{{palette}}}", *map(_asset, _STYLES)]),
         # With no "<" left, no name can end the element that holds the data.
         data=data.replace("<", "\\u003c"),

@@ -1,5 +1,6 @@
 """A scene as the JSON that the page's scripts read."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any
@@ -16,20 +17,22 @@ _NODE_GRID, _LAND_GRID = 10_000_000, 50_000
 """Coordinates are whole numbers, this many steps across the picture, which keeps the file small."""
 _MOST_COLUMNS = 10
 _LONGEST_VALUE = 80
+_GEOMETRY = re.compile(r"(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON) ?Z? ?\(")
+"""Well-known text, which is no detail that a person would read."""
 
 
 def page_data(result: Outcome | Survey, scene: Scene) -> dict[str, Any]:
     """y points down, as on a screen. A line is a flat list: x, y, and then the step to each next point."""
     curves = {edge: [_line(scene, line) for line in lines] for edge, lines in scene.curves.items()}
-    land = None if scene.land is None else [_line(scene, ring, _LAND_GRID) for ring in scene.land]
+    rings = [] if scene.outlines is None else [scene.outlines.sea, *scene.outlines.land]
     return {
         "survive": result.survive,
         "unit": scene.network.cost_unit,
         "size": np.abs(_line(scene, scene.bounds)[2:]).tolist(),
         "nodes": _nodes(result, scene),
         "edges": _edges(scene) | {"curves": curves},
-        "land": land,
-        "landScale": _NODE_GRID // _LAND_GRID,
+        "outlines": [_line(scene, ring, _LAND_GRID) for ring in rings],
+        "outlineScale": _NODE_GRID // _LAND_GRID,
         "spots": [spot._asdict() for spot in scene.spots],
         "history": _history(result) if isinstance(result, Outcome) else [],
     }
@@ -54,6 +57,10 @@ def _nodes(result: Outcome | Survey, scene: Scene) -> dict[str, Any]:
             "not given" if estimated else f"{a:.8g}, {b:.8g}"
             for (a, b), estimated in zip(network.points.tolist(), scene.estimated, strict=True)
         ]
+    coordinates = [] if network.points is None else network.points.T.tolist()
+    columns = {
+        name: values for name, values in network.node_columns.items() if not _among(values, coordinates)
+    }
     if network.needs is not None:
         details["paths asked for"] = [result.k if need < 0 else need for need in network.needs.tolist()]
     return {
@@ -62,8 +69,12 @@ def _nodes(result: Outcome | Survey, scene: Scene) -> dict[str, Any]:
         "names": [network.label(node) for node in range(len(x))],
         "ids": None if network.labels is None else [str(node) for node in network.nodes],
         "optional": [] if network.needs is None else np.flatnonzero(network.needs == 0).tolist(),
-        "details": _details({**details, **network.node_columns}),
+        "details": _details({**details, **columns}),
     }
+
+
+def _among(values: Sequence[Any], coordinates: list[list[float]]) -> bool:
+    return all(isinstance(value, float) for value in values) and list(values) in coordinates
 
 
 def _edges(scene: Scene) -> dict[str, Any]:
@@ -86,6 +97,8 @@ def _details(columns: Columns) -> list[tuple[str, list[str]]]:
 
 def _text(value: object) -> str:
     text = "" if value is None else f"{value:.8g}" if isinstance(value, float) else str(value)
+    if _GEOMETRY.match(text):
+        return ""
     return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
 
 

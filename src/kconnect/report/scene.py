@@ -11,8 +11,9 @@ from kconnect.model.arrays import Flags, Floats
 from kconnect.model.errors import WeakSpot
 from kconnect.model.network import Network, Status
 from kconnect.model.outcome import Outcome, Survey
-from kconnect.report import layout, outlines
+from kconnect.report import layout
 from kconnect.report.curves import curves
+from kconnect.report.outlines import Outlines, around
 from kconnect.report.projection import Projection
 
 # Blue and vermilion are from Okabe and Ito's palette for colour-blind readers. Width and shape repeat
@@ -50,8 +51,8 @@ class Scene:
     curves: dict[int, list[Floats]]
     bounds: Floats
     """The lower left and upper right corners of a box around the network."""
-    land: list[Floats] | None
-    """Country outlines, and None unless the network is geographic."""
+    outlines: Outlines | None
+    """None unless the network is geographic."""
     spots: list[Spot]
 
     def lines(self, edges: Flags) -> list[Floats]:
@@ -78,9 +79,9 @@ def compose(result: Outcome | Survey, weak_spots: Sequence[WeakSpot] = ()) -> Sc
         weak_spots = result.weak_spots or smallest
     else:
         new = network.status != Status.EXISTING
-    land = None if projection is None else outlines.land(projection, bounds)
+    outlines = None if projection is None else around(projection, bounds)
     spots = _spots(result, weak_spots, new)
-    return Scene(network, positions, estimated, new, bent, bounds, land, spots)
+    return Scene(network, positions, estimated, new, bent, bounds, outlines, spots)
 
 
 def _place(network: Network) -> tuple[Floats, Flags, Projection | None]:

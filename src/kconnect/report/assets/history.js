@@ -21,11 +21,12 @@ const linearScale = (ticks, from, to) => (value) =>
   from + ((to - from) * (value - ticks[0])) / (ticks.at(-1) - ticks[0]);
 
 function drawHistory(chart, history, unit) {
-  const costs = history.filter(([, cost]) => cost !== null).map(([seconds, cost]) => [seconds, cost]);
-  // Until there is a bound it counts as 0, which would flatten all that follows.
-  const bounds = history
-    .filter((step) => step[2] > 0 || step === history.at(-1))
-    .map((step) => [step[0], step[2]]);
+  // A rough first design or bound would flatten all that follows.
+  const [, lastCost, lastBound] = history.at(-1);
+  const series = (column, shown) =>
+    history.filter((step) => shown(step[column])).map((step) => [step[0], step[column]]);
+  const costs = series(1, (cost) => cost !== null && cost <= 2 * lastCost);
+  const bounds = series(2, (bound) => bound >= lastBound / 2);
   const values = [...costs, ...bounds].map(([, value]) => value).sort((a, b) => a - b);
   const [times, levels] = [ticksOver(0, history.at(-1)[0]), ticksOver(values[0], values.at(-1))];
   const levelText = (level) => `${numeral(level)} ${unit}`;

@@ -9,7 +9,7 @@ class NetworkMap {
     Object.assign(this, { network, failures, surface: byId("map"), view: new View(network.data.size) });
     this.painter = new Painter(byId("drawing"), network, this.view);
     this.highlighter = new Painter(byId("highlight"), network, this.view);
-    this.surface.classList.toggle("geographic", network.data.land !== null);
+    this.surface.classList.toggle("geographic", network.sea !== undefined);
     this.#resize();
     new ResizeObserver(() => this.#resize()).observe(this.surface);
     // A browser short of memory may drop the drawing.

@@ -44,7 +44,7 @@ class Network {
     this.hasExisting = built.length < source.length;
     this.hasStages = this.hasExisting && built.length > 0;
     this.gainsEdge = new Set(this.hasStages ? built.flatMap(([edge]) => [source[edge], target[edge]]) : []);
-    this.land = (data.land ?? []).map((ring) => lineFromSteps(ring, data.landScale));
+    [this.sea, ...this.land] = data.outlines.map((ring) => lineFromSteps(ring, data.outlineScale));
     this.degree = new Int32Array(names.length);
     for (const node of source.concat(target)) this.degree[node]++;
     this.lines = this.edges.map((edge) => {

@@ -23,7 +23,8 @@ class Painter {
       return x >= visible.left && x <= visible.right && y >= visible.top && y <= visible.bottom;
     };
     const nodes = network.nodes.filter(inView);
-    const thickness = clamp(Math.sqrt(view.areaCovered / (nodes.length + 1)) / 22, 0.35, 1.7);
+    const boldest = clamp(view.width / 400, 1.2, 1.7);
+    const thickness = clamp(Math.sqrt(view.areaCovered / (nodes.length + 1)) / 22, 0.35, boldest);
     this.#land(visible);
     this.#edges(failures, thickness);
     this.#nodes(nodes, failures, thickness);
@@ -73,6 +74,11 @@ class Painter {
 
   #land(visible) {
     const { context } = this;
+    if (!this.network.sea) return;
+    context.fillStyle = colour("sea");
+    context.beginPath();
+    this.#trace(this.network.sea);
+    context.fill();
     Object.assign(context, { fillStyle: colour("land"), strokeStyle: colour("border"), lineWidth: 0.8 });
     for (const ring of this.network.land.filter((ring) => overlap(ring, visible))) {
       context.beginPath();

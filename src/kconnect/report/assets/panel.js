@@ -54,17 +54,24 @@ function setUpWeakSpots(network, failures, map) {
       failures.reset(spot);
       map.show([...cut, ...itemsOf("nodes", spot.stranded)]);
     };
-    const title = element("span", {}, listed(cut, (item) => network.nameOf(item), 4) || "No failure needed");
+    const title = element("span", {}, listed(cut, (item) => network.nameOf(item), 4) || "Cut off already");
     buttons.set(
       spot,
-      element("button", { onclick }, title, element("span", { className: "quiet" }, `cuts off ${stranded}`)),
+      element(
+        "button",
+        { onclick },
+        title,
+        element("span", { className: "quiet" }, cut.length ? `cuts off ${stranded}` : stranded),
+      ),
     );
     return element("li", {}, buttons.get(spot));
   }
 
   // With no existing edges every node starts out alone, and a list of them says nothing.
   byId("weak-spots").hidden = spots.length === 0 || (!network.hasExisting && network.built.size > 0);
-  byId("spots-heading").textContent = network.hasStages ? "Weak spots before the new edges" : "Weak spots, worst first";
+  byId("spots-heading").textContent = network.hasStages
+    ? "Weak spots before the new edges"
+    : "Weak spots, worst first";
   fillInBatches(byId("spots"), byId("more-spots"), spots, row);
   failures.addEventListener("change", () => {
     for (const [spot, button] of buttons) button.setAttribute("aria-current", spot === failures.spot);
