@@ -9,6 +9,7 @@ import random
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from api.oracle import assert_separates, cheapest, meets, multigraph, random_edges
 
@@ -107,6 +108,12 @@ def test_weight_names_the_attribute_of_the_candidates_alone():
     avail = [(0, 2, {"weight": 1, "capex": 70})]
     assert kconnect.augment(nx.path_graph(3), 2, avail, weight="capex").cost == 70
     assert kconnect.augment(nx.path_graph(3), 2, [(0, 2, 70)], weight="capex").cost == 70
+
+
+def test_requirements_may_be_a_pandas_column_with_gaps():
+    result = kconnect.design(SQUARE, 2, connectivity=pd.Series({"a": 0, "b": None, "c": 2}))
+    assert pairs(result) == {"bc", "cd", "bd"}
+    assert kconnect.verify(result, SQUARE)
 
 
 def test_a_listed_candidate_may_double_an_edge_only_if_edges_fail():

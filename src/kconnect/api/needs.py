@@ -1,5 +1,6 @@
 """the connectivity that each node asks for."""
 
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
@@ -18,20 +19,28 @@ Needs = Mapping[Hashable, int | None]
 _MOST = int(np.iinfo(np.int32).max)
 
 
-def with_needs(network: Network, connectivity: Needs | None) -> Network:
-    """The network with a caller's mapping laid over the needs that it came with."""
-    if connectivity is None:
-        return network
+def stated(connectivity: Needs) -> dict[Hashable, int | None]:
+    """A caller's mapping in plain types. A pandas column with gaps holds floats, and NaN for the gaps."""
     if not hasattr(connectivity, "items"):
         raise InputError(
             f"connectivity must map nodes to whole numbers, not be a {type(connectivity).__name__}"
         )
-    asked = dict(connectivity.items())
+
+    def need(node: Hashable, value: object) -> int | None:
+        if isinstance(value, float):
+            value = None if math.isnan(value) else int(value) if value.is_integer() else value
+        return None if value is None else min(whole(f"the connectivity of {node!r}", value, 0), _MOST)
+
+    return {node: need(node, value) for node, value in connectivity.items()}
+
+
+def with_needs(network: Network, connectivity: Needs | None) -> Network:
+    """The network with a caller's mapping laid over the needs that it came with."""
+    if connectivity is None:
+        return network
+    asked = stated(connectivity)
     needs = np.full(len(network.nodes), -1) if network.needs is None else network.needs.copy()
-    needs[indices_of(asked, network.nodes, "connectivity")] = [
-        -1 if need is None else min(whole(f"the connectivity of {node!r}", need, 0), _MOST)
-        for node, need in asked.items()
-    ]
+    needs[indices_of(asked, network.nodes, "connectivity")] = [-1 if r is None else r for r in asked.values()]
     return replace(network, needs=ints(needs))
 
 

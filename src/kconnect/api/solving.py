@@ -11,7 +11,7 @@ from kconnect.api.avail import with_candidates
 from kconnect.api.edges import id_pairs
 from kconnect.api.fingerprint import fingerprint
 from kconnect.api.infeasibility import explained
-from kconnect.api.needs import Needs, with_needs
+from kconnect.api.needs import Needs, stated, with_needs
 from kconnect.api.posing import Posed, Question, pose
 from kconnect.api.results import Result
 from kconnect.model.outcome import Method, Phase, Progress, Survive
@@ -97,10 +97,10 @@ def augment(
 
 
 def _recorded(weight: str | None, connectivity: Needs | None) -> dict[str, Any]:
-    needs = {} if connectivity is None else dict(connectivity.items())
+    needs = {} if connectivity is None else stated(connectivity)
     return {
         "read": {} if weight is None else {"weight": weight},
-        "connectivity": {str(node): None if need is None else int(need) for node, need in needs.items()},
+        "connectivity": {str(node): need for node, need in needs.items()},
     }
 
 

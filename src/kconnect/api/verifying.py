@@ -112,16 +112,11 @@ def _chosen(claims: Claims, posed: Posed) -> Edges:
     offers, keys, costs = _offers(posed, ends), [], []
     for pair, (u, v, cost) in zip(ends.tolist(), claims.edges, strict=True):
         unused = offers[tuple(pair)]
+        if not unused:
+            raise Rejected(f"edge {(u, v)!r} is not a candidate, or is there twice")
         match = next((offer for offer in unused if math.isclose(offer[1], cost, rel_tol=1e-9)), None)
         if match is None:
-            raise Rejected(
-                f"edge {(u, v)!r} "
-                + (
-                    f"costs {unused[0][1]!r}, not {cost!r}"
-                    if unused
-                    else "is not a candidate, or is there twice"
-                )
-            )
+            raise Rejected(f"edge {(u, v)!r} costs {unused[0][1]!r}, not {cost!r}")
         unused.remove(match)
         keys.append(match[0])
         costs.append(match[1])
@@ -138,9 +133,8 @@ def _offers(posed: Posed, ends: Ints) -> dict[tuple[int, ...], list[tuple[int, f
         offers[tuple(sorted(posed.network.ends[edge].tolist()))].append((_REQUIRED, float(posed.costs[edge])))
     candidates = posed.problem.candidates
     for batch in [Edges.union(candidates.of(*ends.T))] if isinstance(candidates, Pairs) else candidates:
-        for key, pair, cost in zip(
-            batch.key.tolist(), np.sort(batch.ends).tolist(), batch.cost.tolist(), strict=True
-        ):
+        pairs = np.sort(batch.ends).tolist()
+        for key, pair, cost in zip(batch.key.tolist(), pairs, batch.cost.tolist(), strict=True):
             offers[tuple(pair)].append((key, cost))
     return offers
 
@@ -151,15 +145,10 @@ def _certified_bound(claims: Claims, posed: Posed) -> float:
     supported, integral = max(root, branching or 0.0), posed.problem.candidates.integral
     bound, cost = claims.lower_bound, claims.cost
     if bound > cost or not settles(bound, supported, integral):
-        raise Rejected(
-            f"the lower bound is given as {bound!r}, but only {min(supported, cost)!r} is supported"
-        )
+        raise Rejected(f"the lower bound is {bound!r}, but only {min(supported, cost)!r} is supported")
     if not math.isclose(claims.gap, gap_between(cost, bound), abs_tol=1e-12):
         raise Rejected(f"the gap is {gap_between(cost, bound)!r}, not {claims.gap!r}")
-    if claims.status != "feasible" and not (
-        claims.status == "optimal" and settles(cost, min(bound, supported), integral)
-    ):
-        raise Rejected(
-            f"the status {claims.status!r} does not follow from a bound of {bound!r} on a cost of {cost!r}"
-        )
+    proved = settles(cost, min(bound, supported), integral)
+    if claims.status not in (("feasible", "optimal") if proved else ("feasible",)):
+        raise Rejected(f"the status {claims.status!r} does not follow from a gap of {claims.gap!r}")
     return bound if settles(bound, root, integral) else root

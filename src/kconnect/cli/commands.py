@@ -156,7 +156,7 @@ def run(arguments: Sequence[str]) -> NoReturn:
     """Runs a command, and exits with 0 if done, 1 if the answer is no, 2 for bad input, 130 on Ctrl-C."""
     try:
         app(arguments, prog_name="kconnect")
-    except KconnectError as error:
+    except (KconnectError, OSError) as error:
         warn(f"error: {error}")
     except MemoryError:
         warn("error: there is not enough memory for this network")

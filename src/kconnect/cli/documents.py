@@ -6,7 +6,7 @@ from typing import Any
 from kconnect.api.posing import Question
 from kconnect.api.routing import Routes
 from kconnect.api.verifying import Verdict
-from kconnect.formats.result_json import FORMAT_VERSION
+from kconnect.formats.result_json import FORMAT_VERSION, cut_to_dict
 from kconnect.model.errors import Infeasible
 
 
@@ -19,11 +19,10 @@ def of_infeasible(error: Infeasible, question: Question, method: str) -> dict[st
         "method": method,
         "status": "infeasible",
         "reason": str(error),
-        "cut": error.cut,
-        "stranded": error.stranded,
+        **cut_to_dict(error.weak_spots[0], question.survive),
         "highest_k": error.highest_k,
         "max_cost_needed": error.max_cost_needed,
-        "weak_spots": [vars(spot) for spot in error.weak_spots],
+        "weak_spots": [cut_to_dict(spot, question.survive) for spot in error.weak_spots],
         "notes": list(question.network.notes),
     }
 
