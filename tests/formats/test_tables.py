@@ -38,6 +38,7 @@ CLEAN = [("a", "b", 1234.5), ("b", "c", 7.0)]
         "source,target,cost\na,b,1234.5\nsource,target,cost\nb,c,7\n",
         'source,target,cost,tags\na,b,1234.5,\'"x"=>"1", "y"=>"2"\'\nb,c,7,\'LINESTRING(1 2,3 4)\'\n',
         "a,b,1234.5\nb,c,7\n",
+        "here,there,cost\na,b,1234.5\nb,c,7\n",
         "a;b;1234,5\nb;c;7,0\n",
         "a b 1234,5\nb c 7,0\n",
         "# a list\n% of edges\na   b\t1234.5  # the long one\n  b c 7\n",
@@ -229,6 +230,12 @@ def test_a_table_of_requirements_may_leave_nodes_out_but_not_misspell_them(saved
     assert dict(zip(network.nodes, network.needs.tolist(), strict=True)) == {"a": -1, "b": 1, "c": -1}
     with pytest.raises(InputError, match="unknown node"):
         read(links, nodes=saved("id,connectivity\nB,1\n"))
+
+
+def test_a_node_table_with_no_header_or_an_unknown_one(saved):
+    links = saved("u,v,euros\na,b,3\n", "links")
+    assert read(links, nodes=saved("a,1,2\nb,3,4\n"), weight="euros").points.tolist() == [[1, 2], [3, 4]]
+    assert noted(read(links, nodes=saved("id,east,north\na,1,2\nb,3,4\n")), "--x and --y")
 
 
 def test_edges_may_name_nodes_by_their_labels(saved):

@@ -2,6 +2,7 @@
 
 import html
 import re
+import sys
 from typing import Any
 
 from kconnect.formats.draft import Draft, Table, keyed
@@ -13,10 +14,25 @@ _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
-class _Block(dict[str, list[Any]]):
-    """The values between a pair of brackets, by key."""
+class _Repeated(list[Any]):
+    """The values of a key that comes more than once, which is also how NetworkX writes a position."""
 
-    line = 1
+
+class _Block(dict[str, Any]):
+    """The values between a pair of brackets."""
+
+    __slots__ = ("line",)
+
+    def __init__(self, line: int) -> None:
+        self.line = line
+
+    def add(self, key: str, value: Any) -> None:
+        if key not in self:
+            self[sys.intern(key)] = value
+        elif isinstance(self[key], _Repeated):
+            self[key].append(value)
+        else:
+            self[key] = _Repeated([self[key], value])
 
 
 def read(source: Source) -> Draft:
@@ -24,15 +40,15 @@ def read(source: Source) -> Draft:
     if len(graphs) != 1:
         raise source.error(f"expected one 'graph [ … ]', but there are {len(graphs)}")
     graph = graphs[0]
-    if graph.get("directed", [0]) != [0]:
+    if graph.get("directed", 0) != 0:
         source.allow_directed()
     nodes, edges = (_table(_blocks(graph, key, source), source) for key in ("node", "edge"))
-    name = graph.get("label") or graph.get("name") or [""]
-    return Draft(keyed(nodes, "id"), keyed(edges, "source", "target"), name=str(name[0]))
+    name = graph.get("label") or graph.get("name") or ""
+    return Draft(keyed(nodes, "id"), keyed(edges, "source", "target"), name=str(name))
 
 
 def _parsed(source: Source) -> _Block:
-    nested, key, line = [_Block()], None, 1
+    nested, key, line = [_Block(1)], None, 1
     for match in _TOKEN.finditer(source.text):
         token = match[0]
         if token == "\n":
@@ -42,10 +58,9 @@ def _parsed(source: Source) -> _Block:
         elif key is not None:
             if token == "]":
                 raise source.error(f"{key!r} has no value", line)
-            value = _Block() if token == "[" else _value(token, key, source, line)
-            nested[-1].setdefault(key, []).append(value)
+            value = _Block(line) if token == "[" else _value(token, key, source, line)
+            nested[-1].add(key, value)
             if isinstance(value, _Block):
-                value.line = line
                 nested.append(value)
                 within("levels of nesting", len(nested), source.where(line))
             key, line = None, line + token.count("\n")
@@ -74,19 +89,21 @@ def _value(token: str, key: str, source: Source, line: int) -> Any:
 
 
 def _blocks(block: _Block, key: str, source: Source) -> list[_Block]:
-    found = block.get(key, [])
+    value = block.get(key, _Repeated())
+    found = value if isinstance(value, _Repeated) else [value]
     if not all(isinstance(each, _Block) for each in found):
         raise source.error(f"{key!r} must be followed by a list in brackets", block.line)
     return found
 
 
-def _record(block: _Block) -> dict[str, Any]:
-    """A repeated key gives a list, which is how NetworkX writes a position."""
-    plain = {
-        key: [_record(v) if isinstance(v, _Block) else v for v in values] for key, values in block.items()
-    }
-    return {key: values[0] if len(values) == 1 else values for key, values in plain.items()}
-
-
 def _table(blocks: list[_Block], source: Source) -> Table:
-    return Table.of(source.name, list(map(_record, blocks)), [block.line for block in blocks], "line")
+    table = Table.of(source.name, blocks, [block.line for block in blocks], "line")
+    for values in table.columns.values():
+        values[:] = map(_plain, values)
+    return table
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, _Block):
+        return {key: _plain(each) for key, each in value.items()}
+    return list(map(_plain, value)) if isinstance(value, _Repeated) else value

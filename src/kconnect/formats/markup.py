@@ -1,6 +1,7 @@
 """Parses and escapes XML, for GraphML, KML and SNDlib."""
 
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from html import escape
@@ -49,7 +50,7 @@ def parse(source: Source, root: str) -> Tag:
     nested = [Tag("", {}, 0)]
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        tag = Tag(name.rpartition(":")[2], attributes, parser.CurrentLineNumber + skipped)
+        tag = Tag(sys.intern(name.rpartition(":")[2]), attributes, parser.CurrentLineNumber + skipped)
         nested[-1].children.append(tag)
         nested.append(tag)
         within("levels of nesting", len(nested), source.name)
@@ -69,7 +70,7 @@ def parse(source: Source, root: str) -> Tag:
     except expat.ExpatError as error:
         cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
         raise source.error(cause, error.lineno + skipped) from None
-    top = nested[0].children[0]
+    top = nested[0].children.pop()
     if top.name != root:
         raise source.error(f"expected <{root}>, not <{top.name}>", top.line)
     return top

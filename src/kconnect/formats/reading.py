@@ -1,6 +1,8 @@
 """Reads files as one network."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from os import PathLike
 from pathlib import PurePath
@@ -14,6 +16,19 @@ from kconnect.model.errors import InputError
 from kconnect.model.network import Network
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large file makes millions of objects and no garbage, yet the collector searches them all."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collection()
 def read(*paths: FilePath | Iterable[FilePath], nodes: FilePath | None = None, **options: Any) -> Network:
     """Read one network from one or more files, where "-" is standard input.
 

@@ -56,8 +56,8 @@ def read_table(
 def headed(table: Table, source: Source) -> Draft:
     """A table with named columns, as edges or as nodes."""
     names, layout = Names(table.columns, source.options), source.options.layout
-    ends = names.ends()
-    if ends and layout != "nodes":
+    ends = None if layout == "nodes" else names.ends() or _ends_before_cost(table, names, source)
+    if ends:
         insist_on([table], source.options, "source", "target")
         table.keys = tuple(required_ids(table, table.columns.pop(end), f"node under {end!r}") for end in ends)
         return Draft(edges=table, power_grid=names.from_pypsa())
@@ -68,7 +68,21 @@ def headed(table: Table, source: Source) -> Draft:
         )
     insist_on([table], source.options, "id")
     table.keys = (_node_ids(table, names, source),)
+    if (
+        not (names.axes() or names.first("position") or names.first("connectivity"))
+        and len(table.columns) > 1
+    ):
+        source.note(f"none of the columns {names} is known as a position; --x and --y name them")
     return Draft(nodes=table, power_grid=names.from_pypsa())
+
+
+def _ends_before_cost(table: Table, names: Names, source: Source) -> tuple[str, str] | None:
+    """Two unknown columns and then a cost can only be edges."""
+    columns = list(table.columns)
+    if len(columns) != 3 or names.costs() != columns[2:] or names.id() or names.axes():
+        return None
+    source.note(f"{columns[0]!r} and {columns[1]!r} are taken as the ends of edges")
+    return columns[0], columns[1]
 
 
 def _node_ids(table: Table, names: Names, source: Source) -> list[Any]:
@@ -132,7 +146,10 @@ def _is_heading(head: list[Row], source: Source) -> bool:
     first, below, options = head[0][1], [cells for _, cells in head[1:]], source.options
     if options.header is not None:
         return options.header
-    if options.source or options.target or options.weight or Names(first, options).first("id"):
+    asked = (
+        (options.id, options.x, options.y) if options.layout == "nodes" else (options.source, options.weight)
+    )
+    if any(asked) or Names(first, options).first("id"):
         return True
     for column, cell in enumerate(first):
         values = [cells[column] for cells in below if column < len(cells) and not is_blank(cells[column])]
