@@ -113,7 +113,7 @@ def unstated_metric(points: Floats, ends: Ints, costs: Floats, roster: Roster) -
     if not any(Names(table.columns, roster.options).axes() for table in roster.tables):
         arcs = Metric.GREAT_CIRCLE.between(points[ends[:, 0]], points[ends[:, 1]])
         apart = (arcs > 0) & (costs > 0)
-        if apart.sum() > 2 and np.median(np.abs(costs[apart] / arcs[apart] - 1)) < 0.02:
+        if apart.any() and np.median(np.abs(costs[apart] / arcs[apart] - 1)) < 0.1:
             roster.notes.append(
                 "Positions are read as degrees, since the edge lengths are their distances in km."
             )

@@ -39,8 +39,8 @@ def read(rows: list[Row], blank: Table, source: Source) -> Draft | None:
 
 def _labelled_twice(rows: list[Row], source: Source) -> _Square | None:
     """A square with the same labels, in any order, above it and to its left."""
-    for start, (_, top) in enumerate(rows[:_TITLE_ROWS] if source.options.header is not False else []):
-        body = rows[start + 1 :]
+    for start in range(min(len(rows), _TITLE_ROWS) if source.options.header is not False else 0):
+        (_, top), *body = _without_remarks(rows[start:])
         n, labels = len(body), top[-len(body) :]
         if n < 2 or len(top) not in (n, n + 1) or any(len(cells) > n + 1 for _, cells in body):
             continue
@@ -54,6 +54,18 @@ def _labelled_twice(rows: list[Row], source: Source) -> _Square | None:
             if n > 3 or top[0] == "" or source.options.layout or (_hollow(square) and not is_number(top[0])):
                 return square
     return None
+
+
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    """The rows without any columns of words to the right of the square that they would make."""
+    width = len(rows)
+    if (
+        width < 4
+        or len(rows[0][1]) <= width
+        or any(is_number(cell) for _, row in rows for cell in row[width:])
+    ):
+        return rows
+    return [(line, cells[:width]) for line, cells in rows]
 
 
 def _labelled_less(rows: list[Row], source: Source) -> _Square | None:

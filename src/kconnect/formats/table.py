@@ -161,21 +161,18 @@ def _is_heading(head: list[Row], source: Source) -> bool:
 
 
 def _column_names(cells: list[Any], source: Source, line: int) -> list[str]:
+    """A different name for each column. A name may repeat only where it decides nothing."""
+    known = Names(cells, source.options)
+    decisive = {*(known.ends() or known.axes() or ()), *known.costs(), known.named(source.options.weight)}
     names: dict[str, None] = {}
     for position, cell in enumerate(cells, 1):
         name = _unguarded(str(cell)) or f"column {position}"
-        if name in names:
-            known = Names([name], source.options)
-            if known.costs() or known.named(source.options.weight) or _decides(name, cells, source):
-                raise source.error(f"two columns are called {name!r}", line)
+        if name in names and name in decisive:
+            raise source.error(f"two columns are called {name!r}", line)
+        while name in names:
             name = f"{name} {position}"
         names[name] = None
     return list(names)
-
-
-def _decides(name: str, cells: list[Any], source: Source) -> bool:
-    names = Names(cells, source.options)
-    return name in (names.ends() or names.axes() or ())
 
 
 def _gathered(rows: Iterable[Row], names: list[Any], blank: Table, source: Source) -> Table:
