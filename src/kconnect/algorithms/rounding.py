@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kconnect.lp.relaxation import ZERO, Relaxation
+from kconnect.lp.point import ZERO
+from kconnect.lp.relaxation import Relaxation
 from kconnect.model.arrays import Flags, Floats
 from kconnect.model.candidates import Edges
 

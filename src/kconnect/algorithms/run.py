@@ -1,10 +1,11 @@
 """The state of one run: its best design and bound so far, and whether they are good enough."""
 
 import contextlib
+import math
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from queue import SimpleQueue
 
@@ -74,12 +75,16 @@ class Run:
         available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.settings.threads or available or 1
 
-    def relaxation(self, columns: Edges = NO_EDGES) -> Relaxation:
+    @property
+    def half_over(self) -> bool:
+        return time.monotonic() - self.settings.started > (self.settings.time_limit or math.inf) / 2
+
+    def relaxation(
+        self, columns: Edges = NO_EDGES, on_bound: Callable[[Proof], object] | None = None
+    ) -> Relaxation:
         """An unsolved relaxation that starts from the support and these columns."""
-        rng = self.rng.spawn(1)[0]
-        return Relaxation(
-            self.problem, Edges.union(self.support, columns), cost_scale(self.design), rng, self.clock
-        )
+        columns, rng = Edges.union(self.support, columns), self.rng.spawn(1)[0]
+        return Relaxation(self.problem, columns, cost_scale(self.design), rng, self.clock, on_bound)
 
     def offer(self, design: Edges, even_if_dearer: bool = False) -> None:
         with self._lock:

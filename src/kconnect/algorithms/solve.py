@@ -11,7 +11,8 @@ from queue import Empty
 
 import numpy as np
 
-from kconnect.algorithms.methods import by_rounding, by_the_paper, in_the_paper, promised_factor
+from kconnect.algorithms.auto import automatically
+from kconnect.algorithms.guaranteed import by_rounding, by_the_paper, in_the_paper, promised_factor
 from kconnect.algorithms.opening import open_run
 from kconnect.algorithms.run import Run
 from kconnect.flow.separation import deficient_cuts
@@ -23,7 +24,12 @@ from kconnect.model.problem import Problem, Settings, Solution
 from kconnect.proof.bound import TOLERANCE
 from kconnect.proof.certificate import encode
 
-_METHODS = {"auto": by_rounding, "exact": by_rounding, "rounding": by_rounding, "cheriyan-vegh": by_the_paper}
+_METHODS = {
+    "auto": automatically,
+    "exact": automatically,
+    "rounding": by_rounding,
+    "cheriyan-vegh": by_the_paper,
+}
 _GRACE = 0.4
 """Seconds past the time limit that the first design may take to be pruned and given a bound."""
 _HISTORY = 300
@@ -81,7 +87,7 @@ def _work(run: Run) -> Solution:
 
 
 def _check(run: Run) -> None:
-    """Puts the design through a test that shares no code with the search, and the bound through the design."""
+    """Tests the design with flows that share no code with the search's, and the bound against it."""
     problem = run.problem
     if run.best is not run.support:
         ends = np.concatenate([problem.existing, run.design.ends])

@@ -36,9 +36,9 @@ def attempt(g: Subgraph, r: Needs, p: Paths, change: Longs, first: int, last: in
 @kernel
 def _attempt_each(g: Subgraph, r: Needs, p: Paths, start: Longs, change: Longs, on: Flags, first: int) -> int:
     """Attempts the changes from `first` on for a moment, and returns where it got to."""
-    until = p.count[WORK] + 5_000_000
+    until = p.tally[WORK] + 5_000_000
     for c in range(first, len(start) - 1):
-        if p.count[WORK] > until:
+        if p.tally[WORK] > until:
             return c
         possible = True
         for i in range(start[c], start[c + 1]):

@@ -29,6 +29,10 @@ def kernel(function: F) -> F:
     if is_jitted(compiled):
         with contextlib.suppress(RuntimeError):  # No folder is writable: compile on every run.
             compiled.enable_caching()
+            # Before each load Numba readies its whole compiler, which takes half a second. Kernels that
+            # allocate nothing do not need it, and compiling readies it anyway.
+            cache = compiled._cache
+            cache.load_overload = getattr(cache, "_load_overload", cache.load_overload)
     return cast(F, compiled)
 
 

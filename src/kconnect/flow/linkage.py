@@ -39,7 +39,7 @@ class Paths(NamedTuple):
     label: Longs
     came: Ints
     queue: Ints
-    count: Longs
+    tally: Longs
 
     @staticmethod
     def of(graph: Subgraph) -> "Paths":
@@ -51,7 +51,7 @@ class Paths(NamedTuple):
             label=np.zeros(2 * n, dtype=np.int64),
             came=np.zeros((2 * n, 2), dtype=np.int32),
             queue=np.zeros((2, 2 * n), dtype=np.int32),
-            count=np.zeros(8, dtype=np.int64),
+            tally=np.zeros(8, dtype=np.int64),
         )
 
 
@@ -67,16 +67,16 @@ def _send(p: Paths, state: int, before: int, edge: int, side: int) -> None:
             p.load[b] += change
             # Column 0 lists the edges to clear, and column 1 says which are listed.
             if not p.touched[edge, 1]:
-                p.touched[p.count[_TOUCHED], 0], p.touched[edge, 1] = edge, 1
-                p.count[_TOUCHED] += 1
+                p.touched[p.tally[_TOUCHED], 0], p.touched[edge, 1] = edge, 1
+                p.tally[_TOUCHED] += 1
         state, before, edge = before, p.came[before, 0], p.came[before, 1]
 
 
 @inlined
 def _grow(g: Subgraph, r: Needs, p: Paths, side: int, below: int) -> int:
     """Extends one side's tree a little, and augments if it meets the other or a free node ranked `below`."""
-    mine, theirs = p.count[_STAMP] + side, p.count[_STAMP] + 1 - side
-    head, tail = p.count[_HEAD + side], p.count[_TAIL + side]
+    mine, theirs = p.tally[_STAMP] + side, p.tally[_STAMP] + 1 - side
+    head, tail = p.tally[_HEAD + side], p.tally[_TAIL + side]
     last = head + 4 + (head >> 3)
     while head < min(tail, last):
         state = p.queue[side, head]
@@ -85,9 +85,7 @@ def _grow(g: Subgraph, r: Needs, p: Paths, side: int, below: int) -> int:
         busy = p.load[v] != 0
         # The slot past the last stands for going back within a node that carries a path.
         for slot in range(g.start[v], g.stop[v] + (busy and leaving and r.node_failures)):
-            w, edge = (
-                (g.slots[slot, 0], g.slots[slot, 1]) if slot < g.stop[v] else (np.int32(v), np.int32(-1))
-            )
+            w, edge = (g.slots[slot, 0], g.slots[slot, 1]) if slot < g.stop[v] else (v, -1)
             if busy and edge >= 0:
                 along = p.flow[edge] * (1 if (v < w) != (side == 1) else -1)
                 if along != (0 if leaving else -1) and (r.node_failures or along == 1):
@@ -106,40 +104,40 @@ def _grow(g: Subgraph, r: Needs, p: Paths, side: int, below: int) -> int:
             p.label[arrival], p.came[arrival, 0], p.came[arrival, 1] = mine, state, edge
             p.queue[side, tail] = arrival
             tail += 1
-        p.count[_HEAD + side], p.count[_TAIL + side] = head, tail
+        p.tally[_HEAD + side], p.tally[_TAIL + side] = head, tail
     return _STUCK if head == tail else _GOING
 
 
 @step
 def _count_paths(g: Subgraph, r: Needs, p: Paths, source: int, target: int, wanted: int, limit: int) -> int:
-    """Up to `wanted` disjoint paths, or `UNDECIDED` if one search outgrows `limit`. The target may be `FAN`."""
+    """Up to `wanted` disjoint paths to a node or a `FAN`, or `UNDECIDED` if a search outgrows `limit`."""
     found, outcome = 0, _MET
     below = r.rank[source] if target == FAN else 0
     while found < wanted and outcome == _MET:
-        p.count[_STAMP] += 2
+        p.tally[_STAMP] += 2
         for side in range(1 if target == FAN else 2):
             origin = 2 * (target if side else source) + 1 - side
-            p.label[origin] = p.label[origin ^ 1] = p.count[_STAMP] + side
+            p.label[origin] = p.label[origin ^ 1] = p.tally[_STAMP] + side
             p.came[origin, 0], p.queue[side, 0] = -1, origin
-            p.count[_HEAD + side], p.count[_TAIL + side] = 0, 1
+            p.tally[_HEAD + side], p.tally[_TAIL + side] = 0, 1
         outcome = _GOING
-        while outcome == _GOING and p.count[_HEAD] < limit:
-            p.count[_STUCK_SIDE] = target != FAN and p.count[_TAIL + 1] < p.count[_TAIL]
-            outcome = _grow(g, r, p, p.count[_STUCK_SIDE], below)
-        p.count[WORK] += 8 + p.count[_HEAD] + (0 if target == FAN else p.count[_HEAD + 1])
+        while outcome == _GOING and p.tally[_HEAD] < limit:
+            p.tally[_STUCK_SIDE] = target != FAN and p.tally[_TAIL + 1] < p.tally[_TAIL]
+            outcome = _grow(g, r, p, p.tally[_STUCK_SIDE], below)
+        p.tally[WORK] += 8 + p.tally[_HEAD] + (0 if target == FAN else p.tally[_HEAD + 1])
         found += outcome == _MET
-    for i in range(p.count[_TOUCHED]):
+    for i in range(p.tally[_TOUCHED]):
         edge = p.touched[i, 0]
         p.flow[edge] = p.touched[edge, 1] = p.load[g.ends[edge, 0]] = p.load[g.ends[edge, 1]] = 0
-    p.count[_TOUCHED] = 0
+    p.tally[_TOUCHED] = 0
     return UNDECIDED if outcome == _GOING else found
 
 
 @inlined
 def place(p: Paths, v: int) -> int:
     """Where a node lies in the cut that stopped the last search."""
-    side = p.count[_STUCK_SIDE]
-    mine = p.count[_STAMP] + side
+    side = p.tally[_STUCK_SIDE]
+    mine = p.tally[_STAMP] + side
     return (
         INSIDE if p.label[2 * v + 1 - side] == mine else IN_CUT if p.label[2 * v + side] == mine else OUTSIDE
     )
@@ -148,8 +146,8 @@ def place(p: Paths, v: int) -> int:
 @step
 def _highest_need(r: Needs, p: Paths) -> int:
     """The most paths that any pair across that cut needs."""
-    side, inside = p.count[_STUCK_SIDE], 0
-    for i in range(p.count[_TAIL + side]):
+    side, inside = p.tally[_STUCK_SIDE], 0
+    for i in range(p.tally[_TAIL + side]):
         if place(p, p.queue[side, i] >> 1) == INSIDE:
             inside = max(inside, r.need[p.queue[side, i] >> 1])
     for v in r.order:

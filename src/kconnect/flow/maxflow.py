@@ -69,7 +69,7 @@ class Scratch(NamedTuple):
     seen: Longs
     via: Ints
     queue: Ints
-    count: Longs
+    tally: Longs
     members: Longs
 
     @staticmethod
@@ -84,7 +84,7 @@ class Scratch(NamedTuple):
             seen=np.zeros(2 * n, dtype=np.int64),
             via=np.empty(2 * n, dtype=np.int32),
             queue=np.empty(2 * n, dtype=np.int32),
-            count=longs([0, 0, 0, 0]),
+            tally=longs([0, 0, 0, 0]),
             members=np.empty(4 * n + 1000, dtype=np.int64),
         )
 
@@ -94,16 +94,16 @@ _STAMP, _QUEUED, _TOUCHED, _WORK = range(4)
 
 @inlined
 def _reach(s: Scratch, state: int, via: int, size: int) -> int:
-    if s.seen[state] == s.count[_STAMP]:
+    if s.seen[state] == s.tally[_STAMP]:
         return size
-    s.seen[state], s.via[state], s.queue[size] = s.count[_STAMP], via, state
+    s.seen[state], s.via[state], s.queue[size] = s.tally[_STAMP], via, state
     return size + 1
 
 
 @step
 def _search(g: Digraph, s: Scratch, rank: Ints, source: int, target: int) -> int:
     """The first sink state that a search of the residual graph reaches, or -1 with all it reached queued."""
-    s.count[_STAMP] += 1
+    s.tally[_STAMP] += 1
     below = rank[source] if target == FAN else -1
     size, at, found = _reach(s, 2 * source + 1, _NONE, 0), 0, -1
     while at < size:
@@ -127,8 +127,8 @@ def _search(g: Digraph, s: Scratch, rank: Ints, source: int, target: int) -> int
                 if s.flow[arc] > EMPTY:
                     size = _reach(s, 2 * g.tail[arc] + 1, arc, size)
                 arc = s.earlier_in[arc]
-    s.count[_QUEUED] = size
-    s.count[_WORK] += size
+    s.tally[_QUEUED] = size
+    s.tally[_WORK] += size
     return found
 
 
@@ -159,27 +159,27 @@ def _augment(g: Digraph, s: Scratch, source: int, sink: int, amount: float) -> f
             s.flow[arc] += -amount if state & 1 else amount
             if s.earlier_in[arc] == _UNUSED:
                 s.earlier_in[arc], s.last_in[v] = s.last_in[v], arc
-                s.touched[s.count[_TOUCHED]] = arc
-                s.count[_TOUCHED] += 1
+                s.touched[s.tally[_TOUCHED]] = arc
+                s.tally[_TOUCHED] += 1
         state = _before(g, state, arc)
     return amount
 
 
 @step
 def _undo(g: Digraph, s: Scratch) -> None:
-    for i in range(s.count[_TOUCHED]):
+    for i in range(s.tally[_TOUCHED]):
         arc = s.touched[i]
         s.flow[arc], s.earlier_in[arc] = 0.0, _UNUSED
         s.through[g.head[arc]], s.last_in[g.head[arc]] = 0.0, _NONE
-    s.count[_TOUCHED] = 0
+    s.tally[_TOUCHED] = 0
 
 
 @step
 def _record_cut(s: Scratch, used: int) -> int:
     """Appends the cut round the last search: v for a node that it left, ~v for one that it only entered."""
-    for i in range(s.count[_QUEUED]):
+    for i in range(s.tally[_QUEUED]):
         state = s.queue[i]
-        if state & 1 or s.seen[state + 1] != s.count[_STAMP]:
+        if state & 1 or s.seen[state + 1] != s.tally[_STAMP]:
             s.members[used] = state >> 1 if state & 1 else ~(state >> 1)
             used += 1
     return used
@@ -191,9 +191,9 @@ def run_queries(g: Digraph, s: Scratch, q: Queries, first: int, last: int, value
 
     A query that fails appends its least minimum cut to `members`, and has that cut's length in `size`.
     """
-    used, s.count[_WORK] = 0, 0
+    used, s.tally[_WORK] = 0, 0
     for i in range(first, last):
-        if used + len(s.through) > len(s.members) or s.count[_WORK] > 5_000_000:
+        if used + len(s.through) > len(s.members) or s.tally[_WORK] > 5_000_000:
             return i
         value[i] = 0.0
         while value[i] < q.demand[i] - SHORTFALL:

@@ -28,7 +28,6 @@ class LinearProgram:
     def __init__(self, scale: float) -> None:
         self._scale = scale
         self._highs = highspy.Highs()
-        self.iterations = 0
         self._set(
             output_flag=False, presolve="off", solver="simplex", simplex_dual_edge_weight_strategy=_DEVEX
         )
@@ -72,11 +71,10 @@ class LinearProgram:
         with clock.interruptible(lambda: self._highs.setOptionValue("time_limit", 0.0)):
             self._highs.run()
         clock.check()
-        self.iterations += max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
         return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def _run_afresh(self, clock: Clock) -> bool:
-        """After numerical trouble: forgets the basis, and tries the simplex, then the interior-point method."""
+        """After numerical trouble: forgets the basis, and tries the simplex, then interior points."""
         for solver in ("simplex", "ipm"):
             self._highs.clearSolver()
             self._set(solver=solver, presolve="on")

@@ -7,8 +7,9 @@ import numpy as np
 from kconnect.flow.cuts import Cuts
 from kconnect.flow.separation import violated_cuts
 from kconnect.lp.highs import LinearProgram, SolverFailure
+from kconnect.lp.point import ZERO, Point
 from kconnect.lp.pricing import price
-from kconnect.model.arrays import Floats, Ints, Longs
+from kconnect.model.arrays import Floats, Longs
 from kconnect.model.candidates import NO_EDGES, Edges, contains
 from kconnect.model.clock import Clock
 from kconnect.model.problem import Problem
@@ -18,8 +19,6 @@ from kconnect.proof.coefficients import Coefficients
 from kconnect.proof.rows import Rows
 from kconnect.proof.validity import right_sides
 
-ZERO = 1e-7
-"""A value or a slack below this is 0."""
 _PATIENCE = 3
 """A row that is slack in this many solutions running leaves the program."""
 
@@ -27,13 +26,6 @@ _PATIENCE = 3
 def cost_scale(design: Edges) -> float:
     """A power of two that takes a design's mean cost to about 4,000, far from any solver's tolerances."""
     return float(2.0 ** np.round(12 - np.log2(design.total / len(design)))) if design.total > 0 else 1.0
-
-
-def fractional_graph(problem: Problem, edges: Edges, x: Floats) -> tuple[Ints, Floats]:
-    """The ends and capacities of the existing edges, then of the candidates that x uses."""
-    used = x > ZERO * 1e-2
-    ends = np.concatenate([problem.existing, edges[used].ends])
-    return ends, np.concatenate([np.ones(len(problem.existing)), x[used]])
 
 
 class Relaxation:
@@ -44,15 +36,20 @@ class Relaxation:
     """
 
     def __init__(
-        self, problem: Problem, columns: Edges, scale: float, rng: np.random.Generator, clock: Clock
+        self,
+        problem: Problem,
+        columns: Edges,
+        scale: float,
+        rng: np.random.Generator,
+        clock: Clock,
+        on_bound: Callable[[Proof], object] | None = None,
     ) -> None:
         self.problem, self.rng, self.clock = problem, rng, clock
         self.columns, self.rows = NO_EDGES, Rows.joined([])
         self.x = self.reduced = self.y = self.slack = self.sides = np.zeros(0)
         self.proof: Proof | None = None
         """The best bound so far."""
-        self.work = 0
-        """Simplex iterations weighted by the size of the program: a measure of time that repeats."""
+        self._on_bound = on_bound
         self._tolerance = 1e-7 / scale
         self._program = LinearProgram(scale)
         self._marks: Longs = np.zeros(0, dtype=np.int64)
@@ -64,7 +61,11 @@ class Relaxation:
     @property
     def value(self) -> float:
         """The cost of x. It bounds nothing until pricing has been through every candidate."""
-        return float(self.columns.cost[: len(self.x)] @ self.x)
+        return float((self.columns.cost * self.x).sum())
+
+    @property
+    def point(self) -> Point:
+        return Point.of(self.problem, self.columns, self.x)
 
     def coefficients(self, rows: Rows) -> Coefficients:
         return Coefficients(rows, self.problem.n, directed=self.problem.requirement.root is not None)
@@ -72,6 +73,7 @@ class Relaxation:
     def add_columns(self, edges: Edges) -> None:
         self._program.add_columns(edges.cost, self.coefficients(self.rows).entries(edges))
         self.columns = Edges.joined([self.columns, edges])
+        self.x, self.reduced = np.pad(self.x, (0, len(edges))), np.pad(self.reduced, (0, len(edges)))
 
     def add_rows(self, rows: Rows) -> int:
         """Adds the rows that are new and ask for something, and returns how many."""
@@ -94,9 +96,7 @@ class Relaxation:
 
     def resolve(self) -> None:
         """Solves the program as it stands."""
-        before = self._program.iterations
         self.x, self.reduced, left, self.y = self._program.solve(self.clock)
-        self.work += (self._program.iterations - before + 50) * (len(self.rows) + 500)
         self.slack = left - self.sides
         self._idle = np.where(self.slack > ZERO, self._idle + 1, 0)
         self._purge()
@@ -115,9 +115,8 @@ class Relaxation:
             self.clock.check()
             return held > 100_000 + 50 * self.problem.n
 
-        return violated_cuts(
-            self.problem.requirement, *fractional_graph(self.problem, self.columns, x), self.rng, enough
-        )
+        point = Point.of(self.problem, self.columns, x)
+        return violated_cuts(self.problem.requirement, point.ends, point.capacity, self.rng, enough)
 
     def add_violated_cuts(self, padded: bool = False) -> int:
         """With `padded`, also seeks the cuts that the program could not dodge at no cost.
@@ -141,6 +140,8 @@ class Relaxation:
         proof, missing = price(self.problem, rows, sides, self.y, self.columns, self._tolerance, self.clock)
         if proof is not None and (self.proof is None or proof.bound > self.proof.bound):
             self.proof = proof
+            if self._on_bound:
+                self._on_bound(proof)
         if len(missing):
             self.add_columns(missing)
         return len(missing)
@@ -151,19 +152,22 @@ class Relaxation:
         while self.add_violated_cuts():
             self.resolve()
 
-    def solve(self, on_bound: Callable[[Proof], object] = lambda _: None) -> None:
-        """Finds an optimal vertex over all cuts and all candidates."""
-        rounds, due = 0, 1
+    def solve(self, least_gain: float = 0.0) -> None:
+        """Finds an optimal vertex over all cuts and all candidates.
+
+        With `least_gain` it ends early, with a bound, once a round moves the value by less than that share.
+        """
+        rounds, pricing_due, value = 0, 1, -np.inf
+        padding_due = 16 if self.problem.requirement.root is None else 2
         while True:
             self.resolve()
-            rounds += 1
-            added = self.add_violated_cuts(
-                padded=rounds > (15 if self.problem.requirement.root is None else 1)
-            )
-            if not added or rounds >= due:
-                due = rounds + 1 + rounds // 2
+            rounds, moved, value = rounds + 1, abs(self.value - value), self.value
+            flat = moved < least_gain * value
+            added = 0 if flat else self.add_violated_cuts(padded=rounds >= padding_due)
+            if not added or rounds >= pricing_due:
+                pricing_due = rounds + 1 + rounds // 2
                 added += self.add_missing_columns()
-                if self.proof is not None:
-                    on_bound(self.proof)
-            if not added:
+            if not added or (
+                flat and self.proof is not None and value - self.proof.bound < 5 * least_gain * value
+            ):
                 return

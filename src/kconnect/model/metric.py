@@ -1,5 +1,6 @@
 """Distances between points, by each rule that an input can ask for."""
 
+import math
 from enum import Enum
 
 import numpy as np
@@ -52,7 +53,7 @@ class Metric(Enum):
                 return np.ceil(chord)
             case Metric.ATT:
                 # The nudge keeps a whole quotient, squared and rooted inexactly, from rounding up.
-                return np.ceil(chord / np.sqrt(10.0) * (1 - 1e-15))
+                return np.ceil(chord / math.sqrt(10.0) * (1 - 1e-15))
             case Metric.UNIT:
                 return np.ones_like(chord)
         angle: Floats = 2 * np.arcsin(np.minimum(chord / 2, 1.0))

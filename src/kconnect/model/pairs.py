@@ -111,9 +111,10 @@ class Points(Pairs):
         near = self._tree.query(self._at, range(1, min(self.n, count + 1) + 1))[1]
         found = [self.of(np.repeat(np.arange(self.n), near.shape[1]), near.ravel())]
         if self._metric is not Metric.UNIT:
-            found += [self.of(*self._triangulation().T), self._among_repeated_points(count)]
+            found += [self.of(*self._triangulation.T), self._among_repeated_points(count)]
         return Edges.union(*found)
 
+    @cached_property
     def _triangulation(self) -> Indices:
         """Delaunay edges, which link clusters where the nearest neighbours do not."""
         from scipy.spatial import ConvexHull, Delaunay, QhullError

@@ -67,6 +67,8 @@ class Settings:
     threads: int | None = None
     second_roots: SecondRoots = "auto"
     progress: Callable[[Progress], object] | None = None
+    stronger_rows: bool = True
+    """Whether to go beyond cut rows. The benchmarks switch it off to show what it is worth."""
 
 
 @dataclass(frozen=True, eq=False)

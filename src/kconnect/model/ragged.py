@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class Ragged:
     def __len__(self) -> int:
         return len(self.start) - 1
 
-    def __getitem__(self, index: int) -> Longs:
+    def __getitem__(self, index: int | np.integer[Any]) -> Longs:
         return self.items[self.start[index] : self.start[index + 1]]
 
     @property

@@ -49,7 +49,7 @@ class Pricer:
         return edges.cost - self._coefficients.worth(edges, self._y_for_worth)
 
     def below(self, margin: float) -> Iterator[tuple[Edges, Floats, int]]:
-        """In batches: each candidate of reduced cost below `margin`, that cost, and how many were looked at."""
+        """In batches: the candidates of reduced cost under `margin`, those costs, and how many it saw."""
         n, y = self._problem.n, self._y_for_worth
         potential = self._coefficients.envelope(ints(np.arange(n)), ints(np.full(n, n)), y)
         ceiling = Ceiling(potential, lambda u, v: self._coefficients.envelope(u, v, y), margin)

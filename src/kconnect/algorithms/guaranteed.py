@@ -4,7 +4,8 @@ from kconnect.algorithms.cheriyan_vegh import cheriyan_vegh
 from kconnect.algorithms.rounding import Stall, iterative_rounding
 from kconnect.algorithms.run import Run
 from kconnect.flow.changes import prune
-from kconnect.lp.relaxation import ZERO, Relaxation
+from kconnect.lp.point import ZERO
+from kconnect.lp.relaxation import Relaxation
 from kconnect.model.candidates import Edges
 from kconnect.model.problem import Requirement
 
@@ -20,12 +21,12 @@ def promised_factor(requirement: Requirement) -> float | None:
     return 2.0 if not requirement.node_failures or requirement.needs.max() <= 2 else None
 
 
-def relax(run: Run) -> Relaxation:
+def relax(run: Run, least_gain: float = 0.0) -> Relaxation:
     """Solves LP-VC for the bound, and adds what it uses to the support."""
     with run.phase("relaxation") as phase:
-        relaxation = run.relaxation()
+        relaxation = run.relaxation(on_bound=run.offer_bound)
         try:
-            relaxation.solve(run.offer_bound)
+            relaxation.solve(least_gain)
         finally:
             phase.cost = run.lower_bound
     run.support = Edges.union(run.support, relaxation.columns[relaxation.x > ZERO * 1e-2])
@@ -36,7 +37,7 @@ def by_the_paper(run: Run) -> None:
     if not run.optimal:
         relax(run)
     design, run.guarantee = cheriyan_vegh(run)
-    run.offer(design, even_if_dearer=run.clock.reason is None)
+    run.offer(design, even_if_dearer=run.settings.method == "cheriyan-vegh" and run.clock.reason is None)
 
 
 def by_rounding(run: Run) -> None:

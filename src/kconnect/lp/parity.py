@@ -1,0 +1,63 @@
+"""Finds violated parity rows: blossoms, F-partitions, and every other {0, ½}-cut of the known cuts.
+
+Add up some cuts. Give each edge that then has an odd coefficient the nearer of its bounds, x ≥ 0 or
+x ≤ 1, and halve. If the right side was odd, rounding it up gains ½, against half of the slack of all
+that was added. So a violated row is a sum, modulo 2, that is odd and has less than one unit of slack.
+"""
+
+import numpy as np
+
+from kconnect.flow.elimination import light_odd_sums
+from kconnect.lp.point import ZERO, NearCuts, Point
+from kconnect.model.arrays import Flags, Floats, Indices, longs
+from kconnect.model.ragged import Ragged, offsets
+from kconnect.proof.coefficients import Coefficients
+from kconnect.proof.rows import Kind, Rows
+
+
+def parity_rows(point: Point, cuts: NearCuts, rng: np.random.Generator, passes: int) -> Rows:
+    m, count, (edge, row, _) = len(point.x), len(cuts.sides), cuts.entries
+    odd = (cuts.sides - np.bincount(row, point.x[edge] > 0.5, count)) % 2 == 1
+    # Each cut's slack is a column too, so the columns of a sum also say which cuts are in it.
+    weight = np.concatenate([np.minimum(point.x, 1 - point.x), cuts.slack])
+    weight[weight < ZERO] = 0.0
+    fractional = weight[edge] > 0
+    row = np.concatenate([row[fractional], np.arange(count)])
+    column = np.concatenate([edge[fractional], m + np.arange(count)])
+    found = []
+    for attempt in range(passes):
+        order = np.argsort(-weight * rng.uniform(1 - (0.5 if attempt else 1e-3), 1, len(weight)))
+        place = np.argsort(order)[column]
+        by_place = np.argsort(place)
+        sums = light_odd_sums(Ragged.grouped(row[by_place], place[by_place], count), odd, weight[order])
+        found.append(Ragged(sums.start, longs(order[sums.items])))
+    sums = Ragged.joined(found)
+    sums = sums.take(_varied(sums, weight, np.concatenate([np.zeros(m), cuts.sets.sizes])))
+    is_cut = sums.items >= m
+    return _with_skips(Rows.of(Kind.PARITY, cuts.sets.take(sums.items[is_cut] - m), sums.sums(is_cut)), point)
+
+
+def _varied(sums: Ragged, weight: Floats, size: Floats) -> Indices:
+    """The sums that are the best, by violation and then by size, of those that use one of their columns."""
+    owner = sums.owner
+    violation = 1 - np.bincount(owner, weight[sums.items], len(sums))
+    merit = violation / np.bincount(owner, size[sums.items] ** 0.5, len(sums)) ** 0.5
+    rank, best = np.argsort(np.argsort(-merit, kind="stable")), np.full(len(weight), len(sums))
+    np.minimum.at(best, sums.items, rank[owner])
+    wins: Flags = best[sums.items] == rank[owner]
+    return np.flatnonzero(sums.sums(wins) * 10 >= sums.sizes)
+
+
+def _with_skips(rows: Rows, point: Point) -> Rows:
+    """Skips the edges above ½ that cross an odd number of a row's cuts."""
+    high = point.edges[point.x > 0.5]
+    high = high[np.argsort(high.key)]
+    edge, cut, _ = Coefficients(Rows.cuts(rows.sets), point.problem.n).entries(high)
+    pairs, times = np.unique(longs(rows.row_of_set[cut]) * len(high) + edge, return_counts=True)
+    row, skipped = np.divmod(pairs[times % 2 == 1], max(1, len(high)))
+    return Rows(
+        rows.kind,
+        rows.first,
+        rows.sets,
+        Ragged(offsets(np.bincount(row, minlength=len(rows))), high.key[skipped]),
+    )

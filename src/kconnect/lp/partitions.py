@@ -1,0 +1,108 @@
+"""Finds violated partition rows: round a hub, and among nodes that need only one path.
+
+With a set Γ removed, parts that need one path each must be joined by a tree, which takes almost twice
+what their cut rows ask for. A part adds 1 − (its boundary)/2 to the violation whatever the other parts
+are, so the best partition within any hierarchy of clusters can be read off it from the bottom up.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from kconnect.flow.components import components
+from kconnect.lp.point import ZERO, NearCuts, Point
+from kconnect.model.arrays import Floats, Indices, Ints, Longs, longs
+from kconnect.model.ragged import Ragged
+from kconnect.proof.rows import Kind, Rows
+
+
+def partition_rows(point: Point, cuts: NearCuts, most: int) -> Rows:
+    """Tries at most `most` sets Γ."""
+    found = [parts for removed in _removals(point, cuts, most) for parts in _partitions(point, removed)]
+    return Rows.of(
+        Kind.PARTITION, Ragged.of(part for parts in found for part in parts), [len(p) for p in found]
+    )
+
+
+def _removals(point: Point, cuts: NearCuts, most: int) -> list[Longs]:
+    """The sets Γ that leave some level in need of one path: those of the most near cuts, round busy nodes."""
+    requirement, sets = point.problem.requirement, cuts.sets
+    levels = [level for level, count in requirement.levels if count > 1]
+    busy = (
+        np.bincount(point.ends.ravel(), np.repeat(point.capacity, 2), point.problem.n)
+        > requirement.needs + 0.5
+    )
+    in_cut = sets.items < 0
+    promising = np.isin(sets.sums(in_cut) + 1, levels) & (
+        sets.sums(in_cut & busy[np.where(in_cut, ~sets.items, 0)]) > 0
+    )
+    tally = Counter(tuple(sorted(~v for v in members if v < 0)) for members in sets.take(promising).tolist())
+    return [longs([])] * (1 in levels) + [longs(removed) for removed, _ in tally.most_common(most)]
+
+
+def _partitions(point: Point, removed: Longs) -> list[list[Longs]]:
+    """The best partition of what is left, and its pieces that meet only in the main part."""
+    n, left = point.problem.n, np.ones(point.problem.n, dtype=bool)
+    left[removed] = False
+    kept = left[point.ends].all(axis=1)
+    ends, capacity = point.ends[kept], point.capacity[kept]
+    paths = np.maximum(point.problem.requirement.needs - len(removed), 0) * left
+    # Joining the ends of a whole edge never lessens the violation.
+    cluster = components(n, ends[capacity > 1 - ZERO])
+    level = np.zeros(cluster.max() + 1, dtype=np.int64)
+    np.maximum.at(level, cluster, paths)
+    part = _best_parts(level, cluster[ends], capacity)[cluster]
+    level = np.zeros(part.max() + 1, dtype=np.int64)
+    np.maximum.at(level, part, paths)
+    nodes = Ragged.grouped(part[left], np.flatnonzero(left), len(level))
+    outer = level == 1
+    if level.max() == 1:
+        outer[np.argmax(nodes.sizes * outer)] = False
+    links = part[ends]
+    piece = components(len(level), links[outer[links].all(axis=1)])
+    pieces = Ragged.grouped(piece[outer], np.flatnonzero(outer), piece.max() + 1)
+    return [
+        [np.concatenate([nodes[p], ~removed]) for p in pieces[i]] for i in np.flatnonzero(pieces.sizes > 1)
+    ]
+
+
+def _best_parts(levels: Longs, links: Ints, capacity: Floats) -> Indices:
+    """Merges clusters by heaviest link, and gives each first cluster its part in the best partition."""
+    level: list[int] = levels.tolist()
+    near: list[dict[int, float]] = [defaultdict(float) for _ in level]
+    between = links[:, 0] != links[:, 1]
+    for (a, b), value in zip(links[between].tolist(), capacity[between].tolist(), strict=True):
+        near[a][b] += value
+        near[b][a] += value
+
+    def worth(cluster: int) -> float:
+        return (max(2, level[cluster]) - sum(near[cluster].values())) / 2 if level[cluster] else -np.inf
+
+    best, size = [worth(a) for a in range(len(level))], [1] * len(level)
+    heap = [
+        (-round(value, 6), 2, a, b) for a, others in enumerate(near) for b, value in others.items() if a < b
+    ]
+    heapq.heapify(heap)
+    merged: list[tuple[int, int, bool]] = []
+    while heap:
+        _, _, a, b = heapq.heappop(heap)
+        if b not in near[a]:
+            continue
+        a, b = (a, b) if len(near[a]) >= len(near[b]) else (b, a)
+        del near[a][b], near[b][a]
+        level[a], size[a] = max(level[a], level[b]), size[a] + size[b]
+        for other, value in near[b].items():
+            del near[other][b]
+            near[a][other] = near[other][a] = near[a][other] + value
+            heapq.heappush(heap, (-round(near[a][other], 6), size[a] + size[other], a, other))
+        near[b].clear()
+        whole = worth(a)
+        merged.append((a, b, whole >= best[a] + best[b] - ZERO))
+        best[a] = max(whole, best[a] + best[b])
+    # From the top down: once a cluster is a part, so is everything that was merged into it before.
+    part, settled = list(range(len(level))), [False] * len(level)
+    for a, b, as_one in reversed(merged):
+        if settled[a] or as_one:
+            part[b], settled[a], settled[b] = part[a], True, True
+    return longs(part)

@@ -1,0 +1,74 @@
+"""A fractional solution, as the separators of stronger rows see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kconnect.model.arrays import Floats, Ints, Longs
+from kconnect.model.candidates import Edges
+from kconnect.model.problem import Problem
+from kconnect.model.ragged import Ragged, scrambled
+from kconnect.proof.coefficients import Coefficients, Entries
+from kconnect.proof.rows import Kind, Rows
+from kconnect.proof.validity import right_sides
+
+ZERO = 1e-7
+"""A value or a slack below this is 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class NearCuts:
+    """Cuts that have less than one unit of slack, with their entries on the edges of a point."""
+
+    sets: Ragged
+    sides: Floats
+    slack: Floats
+    entries: Entries
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The candidates that have a positive value, and their values."""
+
+    problem: Problem
+    edges: Edges
+    x: Floats
+
+    @staticmethod
+    def of(problem: Problem, edges: Edges, x: Floats) -> "Point":
+        used = x > ZERO * 1e-2
+        return Point(problem, edges[used], x[used])
+
+    @cached_property
+    def ends(self) -> Ints:
+        """Of the existing edges, then of the candidates."""
+        return np.concatenate([self.problem.existing, self.edges.ends])
+
+    @cached_property
+    def capacity(self) -> Floats:
+        return np.concatenate([np.ones(len(self.problem.existing)), self.x])
+
+    @cached_property
+    def arcs(self) -> Ragged:
+        """Each node's places in `ends.ravel()`. Place p is on edge p // 2, whose other end is p ^ 1."""
+        return Ragged.grouped(self.ends.ravel(), np.arange(self.ends.size), self.problem.n)
+
+    def violation(self, rows: Rows) -> Floats:
+        return right_sides(rows, self.problem) - Coefficients(rows, self.problem.n).activity(
+            self.edges, self.x
+        )
+
+    def near_cuts(self, rows: Rows) -> NearCuts:
+        """Those among the degree rows and the sets of these rows."""
+        n = self.problem.n
+        sets = Ragged.joined([Rows.degrees(n).sets, rows.sets.take(rows.kind[rows.row_of_set] != Kind.CHAIN)])
+        cuts = Rows.cuts(sets.take(np.unique(sets.sums(scrambled(sets.items)), return_index=True)[1]))
+        sides = right_sides(cuts, self.problem)
+        edge, row, value = Coefficients(cuts, n).entries(self.edges)
+        slack = np.maximum(np.bincount(row, self.x[edge], len(cuts)) - sides, 0.0)
+        near = (slack < 0.99) & (sides > 0)
+        kept = near[row]
+        renumbered: Longs = np.cumsum(near) - 1
+        entries = Entries(edge[kept], renumbered[row[kept]].astype(np.int32), value[kept])
+        return NearCuts(cuts.sets.take(near), sides[near], slack[near], entries)
