@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kconnect.model.arrays import Floats, Indices, Ints, ints, longs
+from kconnect.model.arrays import Floats, Indices, Ints, Longs, ints, longs
 from kconnect.model.candidates import BATCH, Candidates, Ceiling, Edges, contains
 from kconnect.model.cells import pairs_under
 from kconnect.model.metric import Metric, chords
@@ -87,7 +87,7 @@ class Points(Pairs):
         self, points: Floats, metric: Metric, excluded: Indices | None = None, max_cost: float | None = None
     ) -> None:
         super().__init__(len(points), excluded, max_cost)
-        self._metric = metric
+        self._points, self._metric = points, metric
         # Where all pairs cost the same, any places will do, and those round a circle give a regular start.
         turn = np.arange(self.n) * (2 * np.pi / self.n)
         self._at = (
@@ -104,6 +104,14 @@ class Points(Pairs):
     @cached_property
     def _tree(self) -> Any:
         return _tree_of(self._at)
+
+    def spatial_order(self) -> Longs:
+        return longs(self._tree.indices)
+
+    def in_order(self, order: Longs) -> "Points":
+        """The same candidates, with node order[i] as node i."""
+        excluded = np.argsort(order)[np.column_stack(np.divmod(self._excluded, self.n))]
+        return Points(self._points[order], self._metric, excluded, self._max_cost)
 
     def nearest(self, count: int) -> Edges:
         if self.n <= FEW_POINTS:
