@@ -124,3 +124,13 @@ def test_a_forbidden_edge_does_not_count():
     graph = nx.cycle_graph(4)
     graph.edges[0, 1]["status"] = "forbidden"
     assert kconnect.check(graph).connectivity == 1
+
+
+def test_the_graph_of_a_check_has_no_new_edges():
+    graph = kconnect.check(nx.path_graph(3)).to_networkx()
+    assert [status for *_, status in graph.edges(data="status")] == ["existing"] * 2
+
+
+def test_an_unknown_extension_is_refused(tmp_path):
+    with pytest.raises(kconnect.InputError, match=r"a\.gif.*\.csv.*\.html"):
+        kconnect.check(nx.path_graph(3)).write(tmp_path / "a.gif")

@@ -252,3 +252,13 @@ def test_only_a_cost_that_is_needed_must_be_usable():
     assert kconnect.augment(graph, 2).cost == 1
     with pytest.raises(InputError, match="negative"):
         kconnect.design(graph, 1)
+
+
+def test_a_graph_without_nodes_is_refused():
+    with pytest.raises(kconnect.InputError, match="at least 2 nodes"):
+        kconnect.design(nx.Graph(), 1)
+
+
+def test_outconnected_refuses_a_weight_that_no_arc_has():
+    with pytest.raises(kconnect.InputError, match="'length'"):
+        kconnect.outconnected(nx.complete_graph(3, nx.DiGraph), 0, 1, weight="length")

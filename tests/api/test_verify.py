@@ -1,6 +1,7 @@
 """`verify` accepts what is true, and rejects each claim that is not."""
 
 import copy
+import json
 
 import networkx as nx
 import numpy as np
@@ -54,6 +55,8 @@ def test_an_honest_result_is_accepted_with_its_whole_bound_proved(honest):
         (lambda r: r.update(gap=0.0), "the gap is"),
         (lambda r: r.update(status="optimal"), "does not follow"),
         (lambda r: rebalanced(r, lower_bound=r["lower_bound"] * 1.0001), "is supported"),
+        (lambda r: r.update(guarantee=1.0), "guarantee"),
+        (lambda r: r["existing"].append({"source": "0", "target": "1"}), "existing edges"),
         (doubled_multiplier, "multipliers"),
     ],
 )
@@ -106,3 +109,37 @@ def test_damage_anywhere_is_never_a_crash_or_an_acceptance(honest, junk):
             assert not kconnect.verify(result, NETWORK)
         except kconnect.InputError as error:
             assert "damaged" in str(error) or "newer" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"format_version": 2}, "newer"),
+        ({"format_version": 0}, "format_version"),
+        ({"k": True}, "'k'"),
+        ({"guarantee": "6"}, "'guarantee'"),
+        ({"edges": [{"source": "a"}]}, "'target'"),
+        ({"status": "infeasible"}, "no design"),
+        ({"connectivity": 2}, "of a check"),
+    ],
+)
+def test_a_damaged_result_is_refused_alike_from_a_file_and_from_values(honest, tmp_path, change, cause):
+    (path := tmp_path / "result.json").write_text(json.dumps(honest | change))
+    for result in (path, honest | change):
+        with pytest.raises(kconnect.InputError, match=cause):
+            kconnect.verify(result, NETWORK)
+
+
+def test_a_recorded_option_of_the_wrong_type_is_damage(honest):
+    with pytest.raises(kconnect.InputError, match="damaged"):
+        kconnect.verify(honest | {"options": honest["options"] | {"read": {"weight": [1]}}}, NETWORK)
+
+
+def test_a_spanning_tree_is_proved_cheapest_by_its_own_kind_of_certificate():
+    result = kconnect.design(NETWORK, 1).to_dict()
+    verdict = kconnect.verify(result, NETWORK)
+    assert (verdict.status, verdict.certified_bound) == ("optimal", result["cost"])
+    assert "does not follow" in kconnect.verify(result | {"status": "feasible"}, NETWORK).reason
+    heights = [float(height) for height in result["certificate"]["heights"].split()]
+    result["certificate"]["heights"] = " ".join(map(repr, [sum(heights)] + [0.0] * (len(heights) - 1)))
+    assert "costs less than" in kconnect.verify(result, NETWORK).reason

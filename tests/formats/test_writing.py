@@ -113,23 +113,6 @@ def test_the_json_of_a_check():
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"),
-    [
-        ({"format_version": 2}, "newer"),
-        ({"format_version": "1"}, "format_version"),
-        ({"k": True}, "'k' must be"),
-        ({"cost": math.nan}, "'cost' must be"),
-        ({"edges": [{"source": "a"}]}, "'edges' must be"),
-        ({"certificate": []}, "'certificate' must be"),
-        ({"status": "infeasible"}, "no design"),
-    ],
-)
-def test_a_damaged_result_is_refused(saved, change, cause):
-    with pytest.raises(InputError, match=cause):
-        result_json.load(saved(json.dumps(result_json.to_dict(OUTCOME) | change)))
-
-
-@pytest.mark.parametrize(
     ("network", "name", "cause"),
     [
         (Network.from_points([(0, 0)]), "a.geojson", "planar"),
@@ -143,12 +126,10 @@ def test_a_format_that_cannot_hold_the_network_is_refused_beforehand(network, na
     ensure_can_write(network, "a.html")
 
 
-def test_an_unwritable_path_is_reported_and_leaves_nothing_behind(tmp_path, written):
+def test_an_unwritable_path_is_reported_and_leaves_nothing_behind(tmp_path):
     for path, cause in [(tmp_path / "absent" / "a.csv", "does not exist"), (tmp_path, "is a folder")]:
         with pytest.raises(InputError, match=cause):
             ensure_writable(path)
-    with pytest.raises(InputError, match="extension"):
-        written(OUTCOME, ".dot")
     ensure_writable(tmp_path / "a.csv")
     assert not list(tmp_path.iterdir())
 

@@ -33,6 +33,12 @@ def whole(name: str, value: object, least: int) -> int:
     return int(value)
 
 
+def in_range(k: int, n: int, spare: int = 0) -> None:
+    """`spare` is how many paths there may be beyond the n − 1 of a simple graph."""
+    if k > (most := n - 1 + spare):
+        raise InputError(f"k = {k} is out of range: with {counted(n, 'node')}, k can be at most {most:,}")
+
+
 def amount(name: str, value: object) -> float | None:
     """A number from 0 upward. None and infinity both mean no limit."""
     if value is None:
@@ -50,7 +56,7 @@ def one_of(name: str, value: T, choices: Any) -> T:
 
 
 def indices_of(wanted: Iterable[Hashable], nodes: Sequence[Hashable], where: str) -> list[int]:
-    """the place of each wanted id among `nodes`."""
+    """The place of each wanted id among `nodes`."""
     place = {node: index for index, node in enumerate(nodes)}
     wanted = list(wanted)
     unknown = {repr(node): node for node in wanted if not isinstance(node, Hashable) or node not in place}

@@ -28,16 +28,17 @@ def with_candidates(graph: Any, avail: Any, weight: str | None) -> tuple[Network
 
 
 def free_network(read: Callable[[str | None], Network], weight: str | None) -> Network:
-    """A network whose candidates come apart. It needs their cost attribute only if it has required edges."""
+    """A network whose candidates come apart. It needs their cost attribute only for edges to pay for."""
     network = read(None)
-    return read(weight) if weight is not None and len(marked(network, Status.REQUIRED)) else network
+    paid = marked(network, Status.REQUIRED, Status.CANDIDATE)
+    return read(weight) if weight is not None and len(paid) else network
 
 
 def on_nodes_of(network: Network, candidates: Network) -> Network:
     """The candidates with the network's node indices, in an order that does not depend on theirs."""
     place = ints(indices_of(candidates.nodes, network.nodes, "the list of candidates"))
     if network.points is None and candidates.points is not None:
-        edges = marked(candidates, Status.PLAIN, Status.REQUIRED)
+        edges = marked(candidates, Status.PLAIN, Status.CANDIDATE, Status.REQUIRED)
         candidates = replace(with_cost_source(candidates, edges, False), costs=edge_costs(candidates, edges))
     matrix = None
     if candidates.matrix is not None:

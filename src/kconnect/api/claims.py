@@ -1,12 +1,16 @@
 """What a result claims, taken from JSON that may be damaged."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Any
 
 from kconnect.formats import result_json
+from kconnect.formats.documents import check_version
+from kconnect.formats.options import ReadOptions
+from kconnect.model.checks import listed
 from kconnect.model.errors import InputError
-from kconnect.model.outcome import Outcome
+from kconnect.model.outcome import Outcome, Survey
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,9 @@ class Claims:
     cost: float
     lower_bound: float
     gap: float
+    guarantee: float | None
     edges: list[tuple[str, str, float]]
+    existing: list[tuple[str, str]]
     certificate: Mapping[str, Any]
     fingerprint: str
     max_cost: float | None
@@ -32,11 +38,12 @@ class Claims:
 
 def claims_of(result: Any) -> Claims:
     """`result` is a `Result`, the values of its JSON, or the path of that file."""
-    if isinstance(result, Outcome):
+    if isinstance(result, Outcome | Survey):
         result = result_json.to_dict(result)
     data = result if isinstance(result, Mapping) else result_json.load(result)
-    if (version := _field(data, "format_version", int)) > result_json.FORMAT_VERSION:
-        raise InputError(f"the result has format version {version}, and needs a newer kconnect")
+    check_version(data, "the result")
+    if "connectivity" in data:
+        raise InputError("the result is that of a check, so it holds no design to verify")
     if data.get("status") == "infeasible":
         raise InputError("the result says that no design exists, so it holds no design to verify")
     options = _field(data, "options", Mapping)
@@ -48,10 +55,9 @@ def claims_of(result: Any) -> Claims:
         _number(data, "cost"),
         _number(data, "lower_bound"),
         _number(data, "gap"),
-        edges=[
-            (_field(edge, "source", str), _field(edge, "target", str), _number(edge, "cost"))
-            for edge in _field(data, "edges", list)
-        ],
+        None if data.get("guarantee") is None else _number(data, "guarantee"),
+        edges=[(*_ends(edge), _number(edge, "cost")) for edge in _field(data, "edges", list)],
+        existing=[_ends(edge) for edge in _field(data, "existing", list)],
         certificate=_field(data, "certificate", Mapping),
         fingerprint=_field(options, "fingerprint", str),
         max_cost=None if options.get("max_cost") is None else _number(options, "max_cost"),
@@ -59,8 +65,19 @@ def claims_of(result: Any) -> Claims:
         candidates=_field(options, "candidates", bool),
         node_table=bool(options.get("node_table")),
         connectivity=_field(options, "connectivity", Mapping),
-        read=_field(options, "read", Mapping),
+        read=_reading(_field(options, "read", Mapping)),
     )
+
+
+def _ends(edge: Any) -> tuple[str, str]:
+    return _field(edge, "source", str), _field(edge, "target", str)
+
+
+def _reading(options: Mapping[str, Any]) -> Mapping[str, Any]:
+    known = {option.name for option in fields(ReadOptions)}
+    if odd := [name for name, v in options.items() if name not in known or not isinstance(v, str | Real)]:
+        raise InputError(f"the result is damaged: it records an unusable option to read with: {listed(odd)}")
+    return options
 
 
 def _field(record: Any, name: str, kind: Any) -> Any:

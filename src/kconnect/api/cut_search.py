@@ -17,6 +17,7 @@ from kconnect.flow.separation import deficient_cuts
 from kconnect.model.problem import Requirement
 
 _FEW = 10
+"""How many smallest cuts of two or more members are compared. Widening each is slow beside the flows."""
 
 
 class CutSearch:
@@ -31,7 +32,7 @@ class CutSearch:
         apart, singles = single_failures(self._graph)
         return [apart] if apart else [], list(sampled(self._graph, singles))
 
-    def smallest(self, few: bool) -> list[Spot]:
+    def smallest(self) -> list[Spot]:
         """Some of the smallest cuts, worst first. There are none only if no set of nodes is a cut."""
         graph, value = self._graph, self._least_degree
         if self._uncut:
@@ -47,7 +48,7 @@ class CutSearch:
         if value <= 1:
             apart, singles = self._tiny
             return ranked(graph, apart or singles)
-        return ranked(graph, sampled(graph, islice(found, _FEW if few else None), widen=True))
+        return ranked(graph, sampled(graph, islice(found, _FEW), widen=True))
 
     def shortfall(self, requirement: Requirement) -> tuple[bool, list[Spot]]:
         """Whether a requirement above the connectivity is met, and the cuts that fall short of it."""

@@ -40,7 +40,7 @@ def merge_note(merged: int) -> tuple[str, ...]:
 
 def usable(network: Network) -> Longs:
     """The edges that a design or a route may use: a forbidden pair keeps only what already exists."""
-    offered = marked(network, Status.PLAIN, Status.REQUIRED)
+    offered = marked(network, Status.PLAIN, Status.CANDIDATE, Status.REQUIRED)
     allowed = offered[~beside(network, offered, marked(network, Status.FORBIDDEN))]
     return np.sort(np.concatenate([marked(network, Status.EXISTING), allowed]))
 

@@ -39,14 +39,14 @@ def explained(posed: Posed, deadline: float) -> Infeasible:
     highest = _highest_k(problem, cuts)
     needed = None if question.max_cost is None else _least_max_cost(posed, deadline)
 
-    sentences = [f"No design exists for k = {question.k}. {_failure(posed, graph, spots[0])}"]
+    sentences = [f"No design exists for k = {question.k}.", _failure(posed, graph, spots[0])]
     if thin:
         names = node_names(network, ints([node for spot in thin for node in spot.side]))
         sentences.append(f"There are too few candidates at {counted(len(thin), 'node')}: {names}.")
     sentences.append(f"The highest possible k is {highest}." if highest else "Not even k = 1 is possible.")
     if needed is not None:
         sentences.append(f"The smallest maximum cost that gives k = {question.k} is {_at_least(needed)}.")
-    return Infeasible(" ".join(sentences), tuple(graph.named(s, network) for s in spots), highest, needed)
+    return Infeasible("\n".join(sentences), tuple(graph.named(s, network) for s in spots), highest, needed)
 
 
 def _failure(posed: Posed, graph: Graph, spot: Spot) -> str:

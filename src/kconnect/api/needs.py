@@ -1,4 +1,4 @@
-"""the connectivity that each node asks for."""
+"""The connectivity that each node asks for."""
 
 import math
 from collections.abc import Hashable, Mapping

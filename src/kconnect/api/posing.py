@@ -21,12 +21,15 @@ from kconnect.api.edges import (
 from kconnect.api.needs import requirement_of
 from kconnect.model.arrays import Floats, Longs, ints
 from kconnect.model.candidates import Candidates, Edges, Listed
+from kconnect.model.checks import counted
 from kconnect.model.errors import InputError
 from kconnect.model.network import Network, Status
 from kconnect.model.outcome import Survive
 from kconnect.model.problem import Problem, Requirement
 
 Kind = Literal["design", "augment"]
+
+_OFFERED = (Status.PLAIN, Status.CANDIDATE)
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,8 @@ class Posed:
 
 
 def pose(question: Question) -> Posed:
+    if (n := len(question.network.nodes)) < 2:
+        raise InputError(f"a network needs at least 2 nodes, but this one has {n}")
     network, pairs = _one_network(question)
     requirement = requirement_of(network, question.k, question.survive)
     existing, required, listed = _roles(network)
@@ -106,21 +111,29 @@ def pose(question: Question) -> Posed:
 
 
 def _one_network(question: Question) -> tuple[Network, bool]:
-    """Every edge in one network, `PLAIN` if it is a listed candidate, and whether all pairs are instead."""
+    """Every edge in one network, and whether all pairs are the candidates in place of listed ones."""
     network, extra = question.network, question.candidates
-    plain = network.status == Status.PLAIN
     if question.kind == "design":
-        network = with_edges(network, np.flatnonzero(~plain)) if question.all_pairs else network
-        return network, question.all_pairs or not plain.any()
-    network = replace(network, status=np.where(plain, Status.EXISTING, network.status).astype(np.int8))
+        offered = np.isin(network.status, _OFFERED)
+        network = with_edges(network, np.flatnonzero(~offered)) if question.all_pairs else network
+        return network, question.all_pairs or not offered.any()
+    status = np.where(network.status == Status.PLAIN, Status.EXISTING, network.status)
+    network, own = replace(network, status=status.astype(np.int8)), marked(network, Status.CANDIDATE)
     if extra is None:
-        return network, True
+        notes = [f"The only candidates are the {counted(len(own), 'edge')} marked so."] * bool(len(own))
+        return replace(network, notes=(*network.notes, *notes)), not len(own)
+    if extra.matrix is not None and len(own):
+        raise InputError(
+            f"the candidates are a cost matrix, but the network marks its own: {edge_names(network, own)}; "
+            "give them in one way"
+        )
     if extra.cost_source:
         network = replace(network, cost_source=extra.cost_source, cost_unit=extra.cost_unit)
     if extra.matrix is not None:
         network = replace(network, matrix=extra.matrix)
-    notes = tuple(dict.fromkeys([*network.notes, *extra.notes]))
-    return replace(joined(network, extra), notes=notes), extra.matrix is not None
+    notes = ["The list of candidates holds no edges."] * (extra.matrix is None and not len(extra.ends))
+    notes = list(dict.fromkeys([*network.notes, *extra.notes, *notes]))
+    return replace(joined(network, extra), notes=tuple(notes)), extra.matrix is not None
 
 
 def _roles(network: Network) -> tuple[Longs, Longs, Longs]:
@@ -129,16 +142,10 @@ def _roles(network: Network) -> tuple[Longs, Longs, Longs]:
     if len(both := required[beside(network, required, marked(network, Status.FORBIDDEN))]):
         raise InputError(f"an edge cannot be both required and forbidden: {edge_names(network, both)}")
     allowed = usable(network)
-    return marked(network, Status.EXISTING), required, allowed[network.status[allowed] == Status.PLAIN]
+    return marked(network, Status.EXISTING), required, allowed[np.isin(network.status[allowed], _OFFERED)]
 
 
 def _check_range(network: Network, requirement: Requirement, edges: Longs) -> None:
     """Each further parallel edge may give one path more than the n − 1 of a simple graph."""
-    n = len(network.nodes)
-    if n < 2:
-        raise InputError(f"a network needs at least 2 nodes, but this one has {n}")
     spare = 0 if requirement.node_failures else len(edges) - len(np.unique(pair_keys(network, edges)))
-    if requirement.k > n - 1 + spare:
-        raise InputError(
-            f"k = {requirement.k} is out of range: with {n:,} nodes, k can be at most {n - 1 + spare:,}"
-        )
+    arguments.in_range(requirement.k, len(network.nodes), spare)

@@ -27,7 +27,7 @@ class _Presentable:
 
     def to_networkx(self) -> Any:
         """The network as a NetworkX graph with its attributes: for a result, existing and new edges."""
-        return formats.to_networkx(self.network)
+        return formats.to_networkx(self.network, built=isinstance(self, Survey))
 
     def to_dict(self: Any) -> dict[str, Any]:
         """The values that a JSON file holds."""

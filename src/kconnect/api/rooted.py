@@ -11,6 +11,7 @@ from kconnect.api.costs import edge_costs
 from kconnect.api.edges import id_pairs, node_names
 from kconnect.model.arrays import Ints, ints
 from kconnect.model.candidates import Edges, Listed
+from kconnect.model.checks import counted
 from kconnect.model.errors import Infeasible, InputError, WeakSpot
 from kconnect.model.network import Network
 
@@ -26,8 +27,8 @@ class Arcs:
 def outconnected(digraph: Any, root: Hashable, k: int, weight: str | None = "weight") -> Arcs:
     """Chooses the cheapest arcs of a DiGraph that give k paths from `root` to every other node.
 
-    The paths to one node share nothing but their ends. The answer is exact (Frank and Tardos, Linear
-    Algebra and its Applications 114/115, 1989). If no arc has the attribute `weight`, each costs 1.
+    The paths to one node share nothing but their ends. The answer is exact (after Frank and Tardos).
+    An arc costs its attribute `weight`, or 1 if that is None, or is "weight" and no arc has one.
     Raises `Infeasible` if all arcs together do not give the paths.
 
     >>> import networkx as nx
@@ -38,8 +39,7 @@ def outconnected(digraph: Any, root: Hashable, k: int, weight: str | None = "wei
 
     network, k = _as_arcs(digraph, weight), arguments.whole("k", k, 1)
     (start,), n = arguments.indices_of([root], network.nodes, "the root"), len(network.nodes)
-    if k >= n:
-        raise InputError(f"k = {k} is out of range: with {n:,} nodes, k can be at most {n - 1:,}")
+    arguments.in_range(k, n)
     arcs = Listed(n, network.ends, edge_costs(network, np.arange(len(network.ends)))).edges
     arcs = arcs[np.argsort(arcs.cost, kind="stable")]
     arcs = arcs[np.unique(arcs.u * np.int64(n) + arcs.v, return_index=True)[1]]
@@ -57,6 +57,8 @@ def _as_arcs(digraph: Any, weight: str | None) -> Network:
             "outconnected takes a NetworkX DiGraph; to use edges both ways, pass G.to_directed()"
         )
     rows = [(u, v, data[weight]) if weight in data else (u, v) for u, v, data in digraph.edges(data=True)]
+    if weight not in (None, "weight") and rows and all(len(row) == 2 for row in rows):
+        raise InputError(f"no arc has the attribute {weight!r}")
     return Network.from_edges(rows, digraph.nodes)
 
 
@@ -70,9 +72,8 @@ def _explained(network: Network, arcs: Edges, root: int, k: int, side: Ints) -> 
         not len(beyond)
     )
     reason = f"each path must {' or '.join(ways)}" if ways else "there is no path at all"
-    message = (
-        f"The arcs do not give {k} disjoint paths from the root to {node_names(network, stranded)}: {reason}."
-    )
+    paths = counted(k, "disjoint path")
+    message = f"The arcs do not give {paths} from the root to {node_names(network, stranded)}: {reason}."
     return Infeasible(
         message, (WeakSpot(*(tuple(network.nodes[v] for v in part) for part in (cut, stranded))),)
     )

@@ -52,7 +52,7 @@ def routes(
 ) -> Routes:
     """Finds k routes of least total cost that share no node but their ends, or else no edge.
 
-    The answer is exact: a minimum-cost flow (Suurballe, Networks 4, 1974). If fewer than k routes exist,
+    The answer is exact: a minimum-cost flow (after Suurballe). If fewer than k routes exist,
     it holds the cheapest set of as many as there are, and the `cut` that prevents more. Routes follow
     the network's edges; if it has none, or with `all_pairs`, they may join any two nodes.
 
@@ -66,7 +66,7 @@ def routes(
     start, end = arguments.indices_of([source, target], network.nodes, "the route")
     if start == end:
         raise InputError(f"a route needs two different nodes, but both ends are {source!r}")
-    if all_pairs or not len(marked(network, Status.PLAIN, Status.EXISTING)):
+    if all_pairs or not len(marked(network, Status.PLAIN, Status.CANDIDATE, Status.EXISTING)):
         network = _useful_pairs(network, start, end, k, node_failures, max_cost)
     else:
         network = _own_edges(network, node_failures, max_cost)

@@ -45,7 +45,7 @@ def design(
 
     The design is checked before it is returned, and no design costs less than its `lower_bound`. A run
     that completes costs at most `guarantee` times the optimum: 6 if nodes fail, after Cheriyan and
-    Végh (SIAM Journal on Computing 43, 2014), and 2 if edges fail, after Jain (Combinatorica 21, 2001).
+    Végh, and 2 if edges fail, after Jain.
 
     Raises `Infeasible` if no design exists, and `InputError` for an unusable input.
 
@@ -79,7 +79,8 @@ def augment(
 ) -> Result:
     """Chooses cheap new edges after which `network` stays connected when any k − 1 nodes, or edges, fail.
 
-    The network's edges exist and are free. The candidates are every absent pair, or else `avail`: (u, v)
+    The network's edges exist and are free, unless their `status` says otherwise. The candidates are those
+    with the status "candidate" and those in `avail`, or with neither, every absent pair. `avail` is (u, v)
     pairs, (u, v, cost) or (u, v, attributes) triples, a mapping of pairs to costs, a NumPy array of
     rows, a graph or a `Network`. The other arguments, the guarantee and the errors are as in `design`.
 

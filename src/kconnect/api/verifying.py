@@ -1,7 +1,7 @@
 """`verify`: re-checks a result against its input, with no LP solver."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from kconnect.api.avail import with_candidates
 from kconnect.api.checking import check
 from kconnect.api.claims import Claims, claims_of
+from kconnect.api.edges import id_pairs
 from kconnect.api.fingerprint import fingerprint
 from kconnect.api.needs import with_needs
 from kconnect.api.posing import Posed, Question, pose
@@ -24,6 +25,8 @@ from kconnect.proof.bound import settles
 from kconnect.proof.certificate import Rejected, audit
 
 _REQUIRED = -1
+_SLACK = 1e-6
+"""A guarantee is proved against the exact LP value, which a certified bound falls just short of."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Verdict:
 
 
 def verify(result: Any, network: Any, avail: Any = None) -> Verdict:
-    """Confirms a result's connectivity, edges, cost and lower bound, without trusting what found them.
+    """Confirms a result's connectivity, edges, cost, bound and guarantee, trusting nothing that found them.
 
     `result` is a `Result`, its `to_dict()` or the path of its JSON file. `network` and `avail` are what
     `design` or `augment` was given; the other options are recorded in the result. A false claim gives a
@@ -92,6 +95,9 @@ def _posed_again(claims: Claims, network: Network, candidates: Network | None) -
 
 
 def _confirm_design(claims: Claims, posed: Posed) -> None:
+    existing = id_pairs(posed.network, posed.network.ends[posed.existing])
+    if Counter(map(frozenset, claims.existing)) != Counter(map(frozenset, existing)):
+        raise Rejected("the existing edges that the result lists are not those of the input")
     built = posed.built(_chosen(claims, posed))
     total = math.fsum(cost for *_, cost in claims.edges)
     if not math.isclose(total, claims.cost, rel_tol=1e-12):
@@ -140,7 +146,7 @@ def _offers(posed: Posed, ends: Ints) -> dict[tuple[int, ...], list[tuple[int, f
 
 
 def _certified_bound(claims: Claims, posed: Posed) -> float:
-    """Confirms the bound, the gap and the status, and returns the part of the bound that is proved here."""
+    """Confirms the bound and what follows from it, and returns the part of it that is proved here."""
     root, branching, _ = audit(posed.problem, claims.certificate)
     supported, integral = max(root, branching or 0.0), posed.problem.candidates.integral
     bound, cost = claims.lower_bound, claims.cost
@@ -149,6 +155,8 @@ def _certified_bound(claims: Claims, posed: Posed) -> float:
     if not math.isclose(claims.gap, gap_between(cost, bound), abs_tol=1e-12):
         raise Rejected(f"the gap is {gap_between(cost, bound)!r}, not {claims.gap!r}")
     proved = settles(cost, min(bound, supported), integral)
-    if claims.status not in (("feasible", "optimal") if proved else ("feasible",)):
+    if claims.status != ("optimal" if proved else "feasible"):
         raise Rejected(f"the status {claims.status!r} does not follow from a gap of {claims.gap!r}")
+    if (factor := claims.guarantee) is not None and (factor < 1 or cost > factor * bound * (1 + _SLACK)):
+        raise Rejected(f"the guarantee of {factor!r} times the optimum does not follow from the lower bound")
     return bound if settles(bound, root, integral) else root

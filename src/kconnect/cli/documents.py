@@ -6,7 +6,8 @@ from typing import Any
 from kconnect.api.posing import Question
 from kconnect.api.routing import Routes
 from kconnect.api.verifying import Verdict
-from kconnect.formats.result_json import FORMAT_VERSION, cut_to_dict
+from kconnect.formats.documents import FORMAT_VERSION
+from kconnect.formats.result_json import cut_to_dict
 from kconnect.model.errors import Infeasible
 
 
@@ -18,7 +19,7 @@ def of_infeasible(error: Infeasible, question: Question, method: str) -> dict[st
         "survive": question.survive,
         "method": method,
         "status": "infeasible",
-        "reason": str(error),
+        "reason": " ".join(str(error).splitlines()),
         **cut_to_dict(error.weak_spots[0], question.survive),
         "highest_k": error.highest_k,
         "max_cost_needed": error.max_cost_needed,

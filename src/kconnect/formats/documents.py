@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from kconnect.formats.draft import Draft, Table, as_id, keyed
 from kconnect.formats.limits import LIMITS, within
 from kconnect.formats.source import Source
 from kconnect.formats.table import headed
+from kconnect.model.errors import InputError
 
 FORMAT_VERSION = 1
 """The version of the results that are written, and the newest that is read."""
@@ -35,12 +37,12 @@ def parse(source: Source) -> Any:
     return document
 
 
-def check_version(result: dict[str, Any], source: Source) -> None:
+def check_version(result: Mapping[str, Any], name: str) -> None:
     version = result.get("format_version")
     if type(version) is not int or version < 1:
-        raise source.error("not a result of kconnect: it has no valid format_version")
+        raise InputError(f"{name} is damaged, or not from kconnect: it has no valid format_version")
     if version > FORMAT_VERSION:
-        raise source.error(f"format_version {version} is newer than this kconnect reads ({FORMAT_VERSION})")
+        raise InputError(f"{name} has format_version {version}, and needs a newer kconnect")
 
 
 def read(source: Source) -> Draft:
@@ -56,7 +58,7 @@ def read(source: Source) -> Draft:
 
 def _built(result: dict[str, Any], source: Source) -> dict[str, Any]:
     """The network that a result describes, as node-link data."""
-    check_version(result, source)
+    check_version(result, source.name)
     if isinstance(result.get("network"), dict):
         return dict(result["network"])
     nodes, existing, new = (result.get(key) for key in ("nodes", "existing", "edges"))

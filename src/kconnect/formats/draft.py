@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 from kconnect.formats.limits import within
@@ -78,7 +79,7 @@ class Draft:
 
 
 def columns_of(records: Sequence[Record]) -> dict[str, list[Any]]:
-    names = dict.fromkeys(name for record in records for name in record)
+    names = dict.fromkeys(chain.from_iterable(records))
     within("cells", len(names) * len(records), "the attributes")
     return {name: [record.get(name) for record in records] for name in names}
 

@@ -17,8 +17,8 @@ from kconnect.model.errors import InputError
 from kconnect.model.metric import Metric
 from kconnect.model.network import Status
 
-_MARKS = {"existing": Status.EXISTING, "required": Status.REQUIRED, "forbidden": Status.FORBIDDEN}
-_STATUSES = {**_MARKS, "candidate": Status.PLAIN, "new": Status.PLAIN, "": Status.PLAIN}
+_MARKS = {status.name.lower(): status for status in Status if status is not Status.PLAIN}
+_STATUSES = {**_MARKS, "new": Status.PLAIN, "": Status.PLAIN}
 
 
 @dataclass
@@ -113,10 +113,6 @@ def status_of(table: Table, options: ReadOptions, notes: list[str]) -> NDArray[n
         expected = "existing, required, forbidden, candidate, new or empty"
         raise InputError(
             f"{table.where(words.index(foreign[0]))}: the status {foreign[0]!r} is not {expected}"
-        )
-    if "candidate" in used:
-        notes.append(
-            f"{table.name}: only design chooses among a network's edges that are marked 'candidate'."
         )
     del table.columns[column]
     status[:] = [_STATUSES[word] for word in words]

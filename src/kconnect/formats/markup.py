@@ -13,6 +13,7 @@ from kconnect.formats.source import Source
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_SPECIAL = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff&<>\"']")
 
 
 @dataclass(slots=True)
@@ -78,5 +79,7 @@ def parse(source: Source, root: str) -> Tag:
 
 def escaped(text: str) -> str:
     """Text that is safe in an element and in a quoted attribute."""
+    if not _SPECIAL.search(text):
+        return text
     safe = escape(_ILLEGAL.sub("\ufffd", text))
     return safe.replace("\n", "&#10;").replace("\r", "&#13;").replace("\t", "&#9;")

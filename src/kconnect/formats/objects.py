@@ -55,10 +55,13 @@ def _is(thing: Any, module: str, kind: str) -> bool:
 def _from_graph(graph: Any) -> Draft:
     if graph.is_directed():
         raise InputError("the graph is directed, but edges have no direction here; pass G.to_undirected()")
-    ids, triples = list(graph), list(graph.edges(data=True))
-    nodes = Table("the graph", columns_of([graph.nodes[node] for node in ids]), _numbers(ids), "node", (ids,))
-    ends = ([u for u, _, _ in triples], [v for _, v, _ in triples])
-    edges = Table("the graph", columns_of([data for _, _, data in triples]), _numbers(triples), "edge", ends)
+    # Given the view itself, `list` would walk every edge a first time just to learn its length.
+    ids, triples = list(graph), list(iter(graph.edges(data=True)))
+    nodes = Table(
+        "the graph", columns_of([data for _, data in graph.nodes.data()]), _numbers(ids), "node", (ids,)
+    )
+    sources, targets, attributes = zip(*triples, strict=True) if triples else ((), (), ())
+    edges = Table("the graph", columns_of(attributes), _numbers(triples), "edge", (sources, targets))
     return Draft(nodes, edges, name=str(graph.name))
 
 
@@ -147,7 +150,7 @@ def _from_sparse(matrix: Any) -> Draft:
     return Draft(Table("the matrix", {}, ids, "row", (ids,)), edges, cost_source="the matrix entries")
 
 
-def to_networkx(network: Network) -> Any:
+def to_networkx(network: Network, built: bool = False) -> Any:
     """A Graph, or a MultiGraph if edges are parallel. Each edge has the status "existing" or "new"."""
     import networkx as nx
 
@@ -157,6 +160,6 @@ def to_networkx(network: Network) -> Any:
         graph.name = network.name
     ids = network.nodes
     graph.add_nodes_from(zip(ids, node_attributes(network), strict=True))
-    rows = zip(network.ends.tolist(), edge_attributes(network), strict=True)
+    rows = zip(network.ends.tolist(), edge_attributes(network, built=built), strict=True)
     graph.add_edges_from((ids[u], ids[v], attributes) for (u, v), attributes in rows)
     return graph

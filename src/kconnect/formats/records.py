@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ Run = list[list[float]]
 
 
 def node_attributes(network: Network, ids: Sequence[str] | None = None) -> list[Row]:
-    """Label, position and requirement, and the user's own attributes.
+    """Label, position and requirement, and the user's own attributes, as JSON values if `ids` are given.
 
     Without `ids` this is for a graph in memory, which gains only what its attributes do not yet say.
     """
@@ -30,7 +31,7 @@ def node_attributes(network: Network, ids: Sequence[str] | None = None) -> list[
         own.update(zip(axes, map(_known, network.points.T), strict=True))
     if network.needs is not None:
         own["connectivity"] = [need if need >= 0 else None for need in network.needs.tolist()]
-    return _rows(own, network.node_columns, len(network.nodes))
+    return _rows(_merged(own, network.node_columns), len(network.nodes), ids is not None)
 
 
 def edge_attributes(network: Network, ids: Sequence[str] | None = None, built: bool = False) -> list[Row]:
@@ -40,14 +41,14 @@ def edge_attributes(network: Network, ids: Sequence[str] | None = None, built: b
         own["source"], own["target"] = ([ids[node] for node in side] for side in network.ends.T.tolist())
     own["cost"] = _known(network.costs)
     own["status"] = np.where(built | (network.status == Status.EXISTING), "existing", "new").tolist()
-    return _rows(own, network.edge_columns, len(network.ends))
+    return _rows(_merged(own, network.edge_columns), len(network.ends), ids is not None)
 
 
 def _known(values: Any) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in values.tolist()]
 
 
-def _rows(own: dict[str, Sequence[Any]], given: Columns, count: int) -> list[Row]:
+def _merged(own: dict[str, Sequence[Any]], given: Columns) -> Columns:
     """An attribute of the user's that contradicts one of `own` is kept under another name."""
     columns = dict(own)
     for name, values in given.items():
@@ -61,10 +62,25 @@ def _rows(own: dict[str, Sequence[Any]], given: Columns, count: int) -> list[Row
         while name in columns:
             name = f"input_{name}"
         columns[name] = values
-    rows = zip(*columns.values(), strict=True) if columns else [()] * count
-    return [
-        {name: value for name, value in zip(columns, row, strict=True) if value is not None} for row in rows
-    ]
+    return columns
+
+
+def _rows(columns: Columns, count: int, for_json: bool) -> list[Row]:
+    """Each row's values but for None, filled in a column at a time since that is several times quicker."""
+    rows: list[Row] = [{} for _ in range(count)]
+    for name, values in columns.items():
+        key, cells = (str(name), _json_column(values)) if for_json else (name, values)
+        for row, cell in zip(rows, cells, strict=True):
+            if cell is not None:
+                row[key] = cell
+    return rows
+
+
+def _json_column(values: Sequence[Any]) -> Sequence[Any]:
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds <= {str, int, bool} or (kinds == {float} and all(map(math.isfinite, filter(None, values)))):
+        return values
+    return [as_json(value) for value in values]
 
 
 def as_json(value: Any) -> Any:
@@ -81,6 +97,8 @@ def as_json(value: Any) -> Any:
 
 
 def as_text(value: Any) -> str:
+    if type(value) in (str, int, float):
+        return str(value)
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
@@ -88,10 +106,16 @@ class Records:
     """A network's nodes and edges as JSON values, with ids as text."""
 
     def __init__(self, network: Network, built: bool = False) -> None:
-        self._network = network
-        ids = [str(node) for node in network.nodes]
-        self.nodes = [_filled(row) for row in node_attributes(network, ids)]
-        self.edges = [_filled(row) for row in edge_attributes(network, ids, built)]
+        self._network, self._built = network, built
+        self._ids = [str(node) for node in network.nodes]
+
+    @cached_property
+    def nodes(self) -> list[Row]:
+        return node_attributes(self._network, self._ids)
+
+    @cached_property
+    def edges(self) -> list[Row]:
+        return edge_attributes(self._network, self._ids, self._built)
 
     def placed_nodes(self) -> Iterator[tuple[Row, list[float]]]:
         """Each node's attributes, and its longitude and latitude if it has them."""
@@ -108,10 +132,6 @@ class Records:
                 yield {name: value for name, value in row.items() if name != wkt.COLUMN}, runs
             else:
                 yield row, _straight(points[u], points[v]) if points[u] and points[v] else []
-
-
-def _filled(row: Row) -> Row:
-    return {name: value for name, value in as_json(row).items() if value is not None}
 
 
 def _wrapped(longitude: float) -> float:

@@ -1,6 +1,6 @@
 """Results as JSON."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from kconnect.formats import documents
@@ -11,8 +11,6 @@ from kconnect.formats.source import FilePath
 from kconnect.formats.source import load as load_source
 from kconnect.model.errors import WeakSpot
 from kconnect.model.outcome import Outcome, Phase, Survey, Survive
-
-__all__ = ["FORMAT_VERSION", "cut_to_dict", "load", "to_dict"]
 
 
 def to_dict(result: Outcome | Survey) -> dict[str, Any]:
@@ -49,9 +47,9 @@ def _survey(survey: Survey) -> dict[str, Any]:
 def _outcome(outcome: Outcome) -> dict[str, Any]:
     records = Records(outcome.network)
     first_new = len(records.edges) - len(outcome.edges)
-    new = [
-        {name: value for name, value in row.items() if name != "status"} for row in records.edges[first_new:]
-    ]
+    new = records.edges[first_new:]
+    for row in new:
+        del row["status"]
     return {
         **_fields(
             outcome, "problem k survive method status stopped_by cost lower_bound gap guarantee seconds"
@@ -71,43 +69,12 @@ def _phase(phase: Phase) -> dict[str, Any]:
     return _fields(phase, "name seconds cost") | ({} if phase.roots is None else {"roots": _ids(phase.roots)})
 
 
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e308
-
-
-def _is_edge(edge: Any) -> bool:
-    named = isinstance(edge, dict) and all(isinstance(edge.get(end), str) for end in ("source", "target"))
-    return named and _is_number(edge.get("cost"))
-
-
-_Rule = tuple[str, Callable[[Any], bool]]
-_FIELDS: dict[str, _Rule] = {
-    "problem": ("'design' or 'augment'", lambda value: value in ("design", "augment")),
-    "k": ("a whole number from 1", lambda value: type(value) is int and value >= 1),
-    "survive": ("'nodes' or 'edges'", lambda value: value in ("nodes", "edges")),
-    "status": ("'optimal' or 'feasible'", lambda value: value in ("optimal", "feasible")),
-    "cost": ("a number", _is_number),
-    "lower_bound": ("a number", _is_number),
-    "gap": ("a number", _is_number),
-    "edges": (
-        "a list of edges, each with a source, a target and a cost",
-        lambda value: isinstance(value, list) and all(map(_is_edge, value)),
-    ),
-    "options": ("an object", lambda value: value is None or isinstance(value, dict)),
-    "certificate": ("an object", lambda value: value is None or isinstance(value, dict)),
-}
-
-
 def load(path: FilePath) -> dict[str, Any]:
-    """A design that was written as JSON, with the types of its fields checked but not their truth."""
+    """The values in a result's file, none of them checked."""
     source = load_source(path, ReadOptions())
-    result = documents.parse(source)
-    if not isinstance(result, dict):
-        raise source.error("not a result of kconnect: expected a JSON object")
-    documents.check_version(result, source)
-    if "connectivity" in result or result.get("status") == "infeasible":
-        raise source.error("this result holds no design")
-    for key, (expected, holds) in _FIELDS.items():
-        if not holds(result.get(key)):
-            raise source.error(f"{key!r} must be {expected}" if key in result else f"{key!r} is missing")
+    if not source.text.lstrip().startswith("{"):
+        raise source.error(
+            "expected the JSON that design or augment wrote; the result comes before its input"
+        )
+    result: dict[str, Any] = documents.parse(source)
     return result

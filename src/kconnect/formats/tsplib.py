@@ -1,6 +1,7 @@
 """Reads symmetric TSPLIB instances."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -99,20 +100,25 @@ def _parsed(source: Source) -> _Instance:
 
 
 def _numbers(rows: list[Row], source: Source) -> Floats:
+    with suppress(ValueError):
+        if np.isfinite(values := np.array([float(word) for _, words in rows for word in words])).all():
+            return values
+    # Only the slow way says where the fault is.
     return np.array([tokens.real(word, source, line) for line, words in rows for word in words])
 
 
 def _nodes(instance: _Instance, section: str, n: int, in_minutes: bool) -> Table:
     rows, source = instance.stream(section, 3 * n), instance.source
-    firsts = [(line, word) for line, words in rows for word in words][::3]
-    ids = [str(tokens.whole(word, source, line)) for line, word in firsts]
+    lines = [line for line, words in rows for _ in words][::3]
+    firsts = [word for _, words in rows for word in words][::3]
+    ids = [str(tokens.whole(word, source, line)) for line, word in zip(lines, firsts, strict=True)]
     points = _numbers(rows, source).reshape(n, 3)[:, 1:]
     if in_minutes:
         degrees = np.trunc(points)
         points = (degrees + 5 * (points - degrees) / 3)[:, ::-1]
     if len(set(ids)) < n:
         raise source.error(f"a node is listed twice in {section}_SECTION", rows[0][0])
-    return Table(source.name, {}, [line for line, _ in firsts], keys=(ids,), drawn=points)
+    return Table(source.name, {}, lines, keys=(ids,), drawn=points)
 
 
 def _explicit(instance: _Instance, n: int) -> Draft:

@@ -32,16 +32,17 @@ def ensure_can_write(network: Network, path: FilePath) -> None:
             f"cannot write {path}: a map needs longitudes and latitudes, but the nodes have {lack}"
         )
     if suffix in WRITABLE:
-        texts = Counter(str(node).strip() for node in network.nodes)
-        if alike := [node for node in network.nodes if texts[text := str(node).strip()] > 1 or not text]:
+        texts = [str(node).strip() for node in network.nodes]
+        counts = Counter(texts)
+        if alike := [
+            node for node, text in zip(network.nodes, texts, strict=True) if counts[text] > 1 or not text
+        ]:
             raise InputError(f"cannot write {path}: as text, the ids {listed(alike)} are empty or alike")
 
 
 def write(result: Outcome | Survey, path: FilePath) -> None:
     """Write the result's network, each edge marked as existing or new, replacing `path` in one step."""
     suffix = Path(path).suffix.lower()
-    if suffix not in WRITABLE:
-        raise InputError(f"cannot write {path}: the extension must be one of {', '.join(WRITABLE)}")
     ensure_can_write(result.network, path)
     with (
         replacing(path) as temporary,

@@ -24,6 +24,7 @@ class Status(IntEnum):
     EXISTING = 1
     REQUIRED = 2
     FORBIDDEN = 3
+    CANDIDATE = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
