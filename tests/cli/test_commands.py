@@ -213,3 +213,62 @@ def test_public_networks_get_their_known_optimum(command, shared_data, arguments
         optimum, rel=1e-6
     )
     assert command(["verify", "result.json", *rest[: rest.index("-k")]]).status == 0
+
+
+MARKED = "from,to,cost,status\na,b,,\nb,c,,new\nc,d,,existing\na,c,9,candidate\nb,d,8,candidate\n"
+
+
+def test_an_edge_marked_as_a_candidate_is_not_there_until_it_is_bought(command):
+    before = command("check net.csv -k 2 --json", net=MARKED)
+    assert (before.status, before.json["edges"], "Left out 2 edges" in before.err) == (1, 3, True)
+    assert command("augment net.csv -k 2 --json -o built.csv -o result.json").json["cost"] == 17
+    assert command("check built.csv -k 2").status == command("verify result.json net.csv").status == 0
+    assert command("augment built.csv -k 2 --json").json["edges"] == []
+
+
+def test_marked_candidates_compete_with_a_list_but_not_with_a_matrix(command):
+    more = "augment net.csv --candidates more.csv -k 2 --json"
+    assert command(more, net=MARKED, more="from,to,cost\na,c,1\na,d,20\n").json["cost"] == 9
+    run = command(more, more=",a,b,c,d\na,0,1,1,1\nb,1,0,1,1\nc,1,1,0,1\nd,1,1,1,0\n")
+    assert (run.status, "marks its own" in run.err) == (2, True)
+    assert "holds no edges" in command(more, more=PLACES).err
+
+
+def test_a_written_table_says_that_it_lacks_the_requirements(command):
+    sites = "id,x,y,connectivity\na,0,0,2\nb,600,0,2\nc,300,500,\nshop,300,900,1\njunction,900,900,0\n"
+    assert "give --nodes" in command("design sites.csv -k 2 -o built.csv", sites=sites).err
+    run = command("check built.csv --nodes sites.csv -k 2")
+    assert (run.status, run.out.startswith("The network meets what its nodes ask for")) == (0, True)
+    assert (
+        "have no edge"
+        in command("check net.csv --nodes places.csv -o out.csv", net="u,v\na,b\n", places=PLACES).err
+    )
+
+
+def test_the_solver_leaves_time_to_write_the_files(command, monkeypatch):
+    limits, real = [], solve.solve
+    monkeypatch.setattr(
+        solve, "solve", lambda problem, how: limits.append(how.time_limit) or real(problem, how)
+    )
+    for outputs in ("", "--json", "--json -o built.graphml"):
+        command(f"design places.csv -k 2 --time-limit 60 {outputs}", places=PLACES)
+    assert 60 == limits[0] > limits[1] > limits[2] > 59
+
+
+def test_likely_slips_get_a_hint(command):
+    assert "100%" in command("design places.csv -k 2 --gap 1", places=PLACES).err
+    assert "comes before" in command("verify places.csv places.csv").err
+    named = "id,name,x,y\n1,New York,0,0\n2,Boston,300,400\n"
+    run = command(["routes", "named.csv", "--from", "New york", "--to", "Boston"], named=named)
+    assert (run.status, "'New York'" in run.err) == (2, True)
+
+
+def test_the_phases_in_the_summary_add_up_to_the_cost(command):
+    out = command("design places.csv -k 2 --method cheriyan-vegh", places=PLACES).out
+    rows = out.split("cost added")[1].split("\n\n")[0].splitlines()[1:]
+    assert sum(float(row.split()[1].replace(",", "")) for row in rows) == 1400
+
+
+def test_check_says_why_a_network_is_too_small_or_bare(command):
+    assert "takes 6 nodes" in command("check net.csv -k 5", net=BOWTIE).out
+    assert "no edges" in command("check places.csv", places=PLACES).out

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from report.samples import HOSTILE_NAMES, closed_path, network, outcome, survey
 
 from kconnect import report
-from kconnect.model.errors import InputError, WeakSpot
+from kconnect.model.errors import WeakSpot
 from kconnect.model.metric import Metric
 
 
@@ -21,11 +21,6 @@ def test_the_extension_picks_the_format_whatever_the_names_hold(tmp_path, name, 
     report.write(outcome(closed_path(labels=HOSTILE_NAMES, cost_unit="$ \\x $")), tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(start)
     assert [path.name for path in tmp_path.iterdir()] == [name]
-
-
-def test_an_unknown_extension_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"a\.gif.*\.html"):
-        report.write(outcome(closed_path()), tmp_path / "a.gif")
 
 
 def test_names_stay_text_and_the_outlines_are_credited(tmp_path):

@@ -31,7 +31,7 @@ def test_a_summary_gives_survival_cost_and_gap():
     assert words.sentences(outcome(closed_path(cost_unit="km"), lower_bound=12.34567)) == [
         "The network stays connected when any one node fails.",
         "Build 1 new edge at a cost of 12.5 km.",
-        "Another design could save at most 1.3%: none costs less than 12.345 km.",
+        "Another design could save at most 1.3%: none costs less than 12.3456 km.",
     ]
 
 
@@ -78,3 +78,7 @@ def test_every_reason_to_stop_has_its_own_words():
     assert len({facts.notes(outcome(closed_path(), stopped_by=reason))[0] for reason in reasons}) == len(
         reasons
     )
+
+
+def test_a_run_without_a_bound_does_not_offer_zero_as_one():
+    assert "before it had a lower bound" in words.quality(outcome(closed_path(), lower_bound=0))

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from kconnect import formats
 from kconnect.api.results import Check, Result, is_picture
 from kconnect.cli.options import JsonOutput, Output
@@ -13,6 +15,10 @@ from kconnect.cli.terminal import say, warn
 from kconnect.formats.atomic import ensure_writable, replacing
 from kconnect.model.errors import InputError
 from kconnect.model.network import Network
+
+_SECONDS_A_ROW = {".json": 4e-6, ".csv": 4e-6, ".svg": 3e-5, ".pdf": 3e-5}
+"""About how long a node or an edge takes to write."""
+_SECONDS_OTHERWISE = 1e-5
 
 
 def _is_json(path: str) -> bool:
@@ -36,8 +42,30 @@ def check_formats(output: Output, network: Network) -> None:
         formats.ensure_can_write(network, path)
 
 
+def seconds_to_write(output: Output, rows: int) -> float:
+    """An estimate for this many nodes and edges, which the solver must leave of the time limit."""
+    suffixes = [Path(path).suffix.lower() for path in output.paths or ()] + [".json"] * output.json
+    return rows * sum(_SECONDS_A_ROW.get(suffix, _SECONDS_OTHERWISE) for suffix in suffixes)
+
+
+def _csv_notes(network: Network, output: Output) -> list[str]:
+    """Warns where `check` would judge a written table differently from the network."""
+    if network.needs is not None:
+        lost = "the nodes' own requirements"
+    elif len(np.unique(network.ends)) < len(network.nodes):
+        lost = "the nodes that have no edge"
+    else:
+        return []
+    return [
+        f"{path} holds only edges, without {lost}: to check it, give --nodes too."
+        for path in output.paths or ()
+        if Path(path).suffix.lower() == ".csv"
+    ]
+
+
 def deliver(result: Result | Check, lines: list[str], output: Output) -> None:
-    _deliver(result.notes, result.to_dict, lines, output, output.paths or (), result.write)
+    notes = [*result.notes, *_csv_notes(result.network, output)]
+    _deliver(notes, result.to_dict, lines, output, output.paths or (), result.write)
 
 
 def deliver_document(document: dict[str, Any], lines: list[str], output: Output | JsonOutput) -> None:

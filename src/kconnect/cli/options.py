@@ -46,7 +46,7 @@ class Solving:
         str, _solving("--method", value="NAME", says="auto (the default), cheriyan-vegh, rounding or exact.")
     ] = "auto"
     time_limit: Annotated[
-        float | None, _solving("--time-limit", value="S", says="Stop after S seconds, reading included.")
+        float | None, _solving("--time-limit", value="S", says="End after S seconds, files included.")
     ] = None
     gap: Annotated[str | None, _solving("--gap", value="G", says="Stop at this gap: 0.01 or 1%.")] = None
     seed: Annotated[

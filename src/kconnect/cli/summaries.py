@@ -15,15 +15,8 @@ from kconnect.report import words
 
 _MOST_ROWS = 20
 _MOST_NAMES = 6
-_ENDINGS = {
-    "proof": "proved",
-    "gap": "the gap was reached",
-    "time_limit": "stopped at the time limit",
-    "effort": "the default effort was spent",
-    "interrupt": "interrupted",
-    "completion": "the method ran to its end",
-    "solver_failure": "the solver failed",
-}
+_PREPARATIONS = ("start", "relaxation")
+"""Phases that come before the paper's, and add nothing to its design."""
 
 
 class _Names:
@@ -58,22 +51,25 @@ def of_design(result: Outcome) -> list[str]:
         ("cost", words.amount(result.cost, network)),
         ("lower bound", words.lower_bound(result)),
         ("gap", words.percent(result.gap)),
-        ("status", f"{result.status}: {_ENDINGS.get(result.stopped_by, result.stopped_by)}"),
+        ("status", result.status),
         (
             "verified",
             f"k = {result.k} against failed {result.survive}, on {counted(len(network.nodes), 'node')}",
         ),
-        ("method", f"{result.method}, in {result.seconds:.1f} s"),
+        ("method", f"{result.method} ran for {result.seconds:.1f} s, {words.ENDINGS[result.stopped_by]}"),
     ]
     if result.guarantee is not None and result.status != "optimal":
         figures.append(("guarantee", f"at most {words.number(result.guarantee)} times the optimum"))
     lines = [*words.sentences(result), "", *table(figures, "<<")]
-    if result.method == "cheriyan-vegh" and result.phases:
-        phases = [(phase.name, words.number(phase.cost), f"{phase.seconds:.2f}") for phase in result.phases]
-        lines += ["", *table([("phase", "cost", "seconds"), *phases], "<>>")]
+    if result.method == "cheriyan-vegh" and (
+        phases := [p for p in result.phases if p.name not in _PREPARATIONS]
+    ):
+        added = words.aligned([phase.cost for phase in phases])
+        steps = [(p.name, cost, f"{p.seconds:.2f}") for p, cost in zip(phases, added, strict=True)]
+        lines += ["", *table([("phase", "cost added", "seconds"), *steps], "<>>")]
     if result.edges:
-        costs = network.costs[-len(result.edges) :][:_MOST_ROWS].tolist()
-        edges = [(name(u), name(v), words.number(c)) for (u, v), c in zip(result.edges, costs, strict=False)]
+        costs = words.aligned(network.costs[-len(result.edges) :][:_MOST_ROWS].tolist())
+        edges = [(name(u), name(v), cost) for (u, v), cost in zip(result.edges, costs, strict=False)]
         lines += ["", *table([("from", "to", "cost"), *edges], "<<>"), *_more(len(result.edges), "edge")]
     return lines
 
@@ -92,14 +88,14 @@ def of_check(survey: Survey) -> list[str]:
 
 
 def of_infeasible(error: Infeasible, network: Network, survive: Survive) -> list[str]:
-    return [str(error), *_weak_spots(error.weak_spots, _Names(network, survive))]
+    return [*str(error).splitlines(), *_weak_spots(error.weak_spots, _Names(network, survive))]
 
 
 def _weak_spots(spots: Sequence[WeakSpot], name: _Names) -> list[str]:
     if not spots:
         return []
     rows = [(name.cut(s.cut), f"{len(s.stranded):,}", name.some(s.stranded)) for s in spots[:_MOST_ROWS]]
-    lines = table([("cut", "strands", ""), *rows], "<><")
+    lines = table([("cut", "strands", "which"), *rows], "<><")
     return ["", "Weak spots, worst first:", *lines, *_more(len(spots), "weak spot")]
 
 

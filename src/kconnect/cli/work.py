@@ -1,7 +1,8 @@
 """What each command does. Each function returns the exit status."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Any
 
 from kconnect import formats
@@ -10,8 +11,9 @@ from kconnect.api.avail import free_network, on_nodes_of
 from kconnect.api.claims import claims_of
 from kconnect.api.posing import Kind, Question
 from kconnect.cli import delivery, documents, summaries
-from kconnect.cli.options import JsonOutput, Output, Reading, Solving
+from kconnect.cli.options import JsonOutput, Output, Solving
 from kconnect.cli.progress import display
+from kconnect.cli.terminal import warn
 from kconnect.model.checks import listed
 from kconnect.model.errors import Infeasible, InputError
 from kconnect.model.network import Network
@@ -64,7 +66,8 @@ def solve(
             network, candidates = inputs.with_candidates()
             delivery.check_formats(output, network)
             question = Question(kind, network, k, survive, max_cost, all_pairs, candidates)
-            result = solving.answer(question, replace(settings, progress=show), recorded)
+            limit = _solving_time(settings.time_limit, question, output)
+            result = solving.answer(question, replace(settings, time_limit=limit, progress=show), recorded)
     except Infeasible as error:
         document = documents.of_infeasible(error, question, how.method)
         delivery.deliver_document(document, summaries.of_infeasible(error, network, survive), output)
@@ -73,9 +76,19 @@ def solve(
     return INTERRUPTED if result.stopped_by == "interrupt" else DONE
 
 
+def _solving_time(limit: float | None, question: Question, output: Output) -> float | None:
+    """The time limit, less what writing a design of the likely size will take."""
+    if limit is None:
+        return None
+    n, existing = len(question.network.nodes), len(question.network.ends) * (question.kind == "augment")
+    return max(0.0, limit - delivery.seconds_to_write(output, n + max(existing, min(question.k, n) * n // 2)))
+
+
 def _fraction(gap: str | None) -> float | None:
     if gap is None:
         return None
+    if gap.strip() == "1":
+        warn("note: --gap 1 is 100%, which the first design meets. One percent is 1% or 0.01.")
     try:
         return float(gap.strip().removesuffix("%")) / (100 if "%" in gap else 1)
     except ValueError:
@@ -121,17 +134,14 @@ def _node(network: Network, name: str) -> Hashable:
     labelled = [node for node, label in zip(network.nodes, network.labels, strict=True) if label == name]
     if len(labelled) > 1:
         raise InputError(f"{name!r} is the label of several nodes; give one of their ids: {listed(labelled)}")
+    if not labelled and (alike := get_close_matches(name, list(dict.fromkeys(network.labels)), 3)):
+        raise InputError(f"unknown node {name!r}; the nearest labels are {listed(alike)}")
     return labelled[0] if labelled else name
 
 
 def verify(result: str, inputs: Inputs, output: JsonOutput) -> int:
     delivery.check_paths(output, [result, *inputs.paths])
     claims = claims_of(result)
-    known = {option.name for option in fields(Reading)}
-    if odd := [
-        name for name, v in claims.read.items() if name not in known or not isinstance(v, str | int | float)
-    ]:
-        raise InputError(f"the result is damaged: it records an unusable option to read with: {listed(odd)}")
     if claims.node_table and inputs.nodes is None:
         raise InputError("the result's input had a node table: give that too, with --nodes")
     with display(output.quiet):

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kconnect.model.errors import InputError, WeakSpot
+from kconnect.model.errors import WeakSpot
 from kconnect.model.outcome import Outcome, Survey
 from kconnect.report.notebook import notebook_html
 
@@ -28,10 +28,7 @@ def write(result: Outcome | Survey, path: str | PathLike[str], weak_spots: Seque
     from kconnect.formats.atomic import replacing
     from kconnect.report.scene import compose
 
-    path = Path(path)
-    suffix = path.suffix.lower()
-    if suffix not in WRITABLE:
-        raise InputError(f"Cannot draw {path.name}: a picture's name ends in one of {', '.join(WRITABLE)}.")
+    suffix = Path(path).suffix.lower()
     scene = compose(result, weak_spots)
     with replacing(path) as temporary:
         if suffix == ".html":

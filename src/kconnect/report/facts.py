@@ -1,17 +1,7 @@
 """The figures of a result, as labelled text for the page and for notebooks."""
 
-from kconnect.model.outcome import Outcome, StoppedBy, Survey
+from kconnect.model.outcome import Outcome, Survey
 from kconnect.report import words
-
-_STOPS: dict[StoppedBy, str] = {
-    "proof": "until the design was proved cheapest",
-    "gap": "until it reached the gap asked for",
-    "time_limit": "until the time limit",
-    "effort": "until it had spent its usual effort",
-    "interrupt": "until it was interrupted",
-    "completion": "to its end",
-    "solver_failure": "until the solver failed",
-}
 
 
 def figures(result: Outcome | Survey) -> dict[str, str]:
@@ -35,5 +25,5 @@ def notes(result: Outcome | Survey) -> list[str]:
     said = list(dict.fromkeys((*result.network.notes, *result.notes)))
     if isinstance(result, Survey):
         return said
-    run = f"The {result.method} method ran for {result.seconds:,.2f} s, {_STOPS[result.stopped_by]}."
+    run = f"The {result.method} method ran for {result.seconds:,.2f} s, {words.ENDINGS[result.stopped_by]}."
     return [run, *said]

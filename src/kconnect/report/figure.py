@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
+from kconnect.model.checks import counted
 from kconnect.model.outcome import Outcome, Survey
 from kconnect.report import outlines, words
 from kconnect.report.labels import name_nodes, printable
@@ -81,7 +82,7 @@ def _network(scene: Scene, ax: Axes, thickness: float) -> None:
     new_width = thickness * (1.5 if scene.new.all() else 2.3)
     for kind, edges, width in (("existing", ~scene.new, thickness), ("new", scene.new, new_width)):
         if edges.any():
-            label = words.count(int(edges.sum()), f"{kind} edge")
+            label = counted(int(edges.sum()), f"{kind} edge")
             lines = LineCollection(scene.lines(edges), colors=COLOURS[kind], linewidths=width, label=label)
             ax.add_collection(lines, autolim=False).set_capstyle("round")
     x, y = scene.positions.T

@@ -75,7 +75,7 @@ def _adjacency(n: int, ends: Ints) -> csr_array:
 
 
 def _scaled(hops: Floats) -> Floats:
-    """Pivot MDS (Brandes and Pich, 2006): classical scaling from the distances to a few nodes."""
+    """Pivot MDS (after Brandes and Pich): classical scaling from the distances to a few nodes."""
     squares = hops**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
     _, strengths, axes = np.linalg.svd(centred, full_matrices=False)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from kconnect.model.checks import counted
 from kconnect.model.outcome import Outcome, Survey
 from kconnect.report import facts, words
 
@@ -51,7 +52,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _remainder(total: int, noun: str) -> str:
-    return f"<p>and {words.count(total - _MOST_ROWS, noun)}</p>" if total > _MOST_ROWS else ""
+    return f"<p>and {counted(total - _MOST_ROWS, noun)}</p>" if total > _MOST_ROWS else ""
 
 
 def _table(headings: Iterable[str], rows: Sequence[Iterable[str]]) -> str:

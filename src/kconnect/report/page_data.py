@@ -80,11 +80,13 @@ def _among(values: Sequence[Any], coordinates: list[list[float]]) -> bool:
 def _edges(scene: Scene) -> dict[str, Any]:
     network, new = scene.network, np.flatnonzero(scene.new).tolist()
     source, target = network.ends.T.tolist()
-    required = {"status": ["required" if status == Status.REQUIRED else None for status in network.status]}
+    costs = network.costs[new].tolist()
+    texts = {cost: words.number(cost) for cost in set(costs)}
+    required = {"status": np.where(network.status == Status.REQUIRED, "required", "").tolist()}
     return {
         "source": source,
         "target": target,
-        "built": [[edge, network.costs[edge], words.number(network.costs[edge])] for edge in new],
+        "built": [[edge, cost, texts[cost]] for edge, cost in zip(new, costs, strict=True)],
         "details": _details({**required, **network.edge_columns}),
     }
 

@@ -5,19 +5,31 @@ design is called the cheapest.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+from kconnect.model.checks import counted
 from kconnect.model.network import Network
-from kconnect.model.outcome import Outcome, Survey, Survive
+from kconnect.model.outcome import Outcome, StoppedBy, Survey, Survive
 
-_SIGNIFICANT_DIGITS = 5
+ENDINGS: dict[StoppedBy, str] = {
+    "proof": "until the design was proved cheapest",
+    "gap": "until it reached the gap asked for",
+    "time_limit": "until the time limit",
+    "effort": "until it had spent its usual effort",
+    "interrupt": "until it was interrupted",
+    "completion": "to its end",
+    "solver_failure": "until the solver failed",
+}
+"""How long a method ran."""
+_SIGNIFICANT_DIGITS = 6
 
 
 def number(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
-    """Five significant digits, or every digit before the point, with no exponent or trailing zero.
+    """Six significant digits, or every digit before the point, with no exponent or trailing zero.
 
     >>> number(1624.4321), number(12.5), number(19982859.0), number(0.000123456)
-    ('1,624.4', '12.5', '19,982,859', '0.00012346')
+    ('1,624.43', '12.5', '19,982,859', '0.000123456')
     """
     return _digits(value, _SIGNIFICANT_DIGITS, rounding)
 
@@ -31,9 +43,19 @@ def percent(gap: float) -> str:
     return _digits(max(100 * gap, 0.01) if gap > 0 else 0, 2, ROUND_CEILING) + "%"
 
 
-def count(how_many: int, noun: str) -> str:
-    """`count(1, "node")` is "1 node", and `count(1200, "node")` is "1,200 nodes"."""
-    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
+def aligned(values: Sequence[float]) -> list[str]:
+    """Numbers for a column, with as many decimals as the largest needs, unless that hides a small one.
+
+    >>> aligned([1624.4321, 12.5]), aligned([7100.0, 720.0]), aligned([5.0, 1e-9])
+    (['1,624.4', '12.5'], ['7,100', '720'], ['5', '0.000000001'])
+    """
+    largest = Decimal(max(map(abs, values), default=0.0))
+    places = max(0, _SIGNIFICANT_DIGITS - 2 - largest.adjusted())
+    if any(value and not round(value, places) for value in values):
+        return [number(value) for value in values]
+    while places and all(round(value, places - 1) == round(value, places) for value in values):
+        places -= 1
+    return [f"{value + 0.0:,.{places}f}" for value in values]
 
 
 def amount(cost: float, network: Network, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -58,7 +80,7 @@ def survival(result: Outcome | Survey) -> str:
         return f"The network stays {promise}." if top > 1 else "The network is connected."
     if top == 0 or needs[top] == 1:
         return "Each pair of nodes has as many disjoint paths as both ask for."
-    sites = f"The {needs[top]:,} nodes that ask for {count(top, 'path')}"
+    sites = f"The {needs[top]:,} nodes that ask for {counted(top, 'path')}"
     return f"{sites} {f'stay {promise}' if top > 1 else 'are connected'}; the rest get what they ask for."
 
 
@@ -66,7 +88,7 @@ def cost(outcome: Outcome) -> str:
     """How many edges to build, and what they cost."""
     if not outcome.edges:
         return "There is nothing to build."
-    edges = count(len(outcome.edges), "new edge" if outcome.problem == "augment" else "edge")
+    edges = counted(len(outcome.edges), "new edge" if outcome.problem == "augment" else "edge")
     source = f" ({outcome.network.cost_source})" if outcome.network.cost_source else ""
     return f"Build {edges} at a cost of {amount(outcome.cost, outcome.network)}{source}."
 
@@ -77,6 +99,8 @@ def quality(outcome: Outcome) -> str:
         return "This is proved to be the cheapest design."
     if outcome.gap == 0:
         return f"No design costs less than {lower_bound(outcome)}."
+    if outcome.lower_bound == 0:
+        return "The run ended before it had a lower bound, so a much cheaper design may exist."
     saving = percent(outcome.gap)
     return f"Another design could save at most {saving}: none costs less than {lower_bound(outcome)}."
 
@@ -85,30 +109,37 @@ def weakness(survey: Survey) -> str:
     """What a smallest cut does."""
     if survey.cut is None:
         return "No set of failed nodes separates the rest."
-    stranded = count(len(survey.stranded), "node")
+    if not len(survey.network.ends):
+        return "It has no edges."
+    stranded = counted(len(survey.stranded), "node")
     if not survey.cut:
         return f"Even with no failure, it has {stranded} cut off."
-    return f"The failure of {count(len(survey.cut), survey.survive[:-1])} can cut off {stranded}."
+    return f"The failure of {counted(len(survey.cut), survey.survive[:-1])} can cut off {stranded}."
 
 
 def verdict(survey: Survey) -> str:
     """Whether the network meets k, or "" if no k was asked for."""
     if survey.k is None:
         return ""
-    uniform = set(_needs(survey.network, survey.k)) == {survey.k}
-    requirement = f"k = {survey.k}" if uniform else f"what its nodes ask for, up to k = {survey.k}"
-    return f"It {'meets' if survey.passes else 'does not meet'} {requirement}."
+    answer = "meets" if survey.passes else "does not meet"
+    if _has_own_needs(survey):
+        return f"The network {answer} what its nodes ask for, up to k = {survey.k}."
+    too_few = survey.survive == "nodes" and survey.k >= len(survey.network.nodes)
+    return f"It {answer} k = {survey.k}{f', which takes {survey.k + 1:,} nodes' if too_few else ''}."
 
 
 def sentences(result: Outcome | Survey) -> list[str]:
-    """The whole summary, with `survival` first."""
-    if isinstance(result, Survey):
-        return [sentence for sentence in (survival(result), weakness(result), verdict(result)) if sentence]
-    return (
-        [survival(result), cost(result), quality(result)]
-        if result.edges
-        else [survival(result), cost(result)]
-    )
+    """The whole summary, with its headline first."""
+    if isinstance(result, Outcome):
+        return [survival(result), cost(result), *([quality(result)] if result.edges else [])]
+    if _has_own_needs(result):
+        # An unused junction leaves a network in pieces although it gives all that is asked.
+        return [verdict(result), f"As a whole, its connectivity is {result.connectivity}.", weakness(result)]
+    return [sentence for sentence in (survival(result), weakness(result), verdict(result)) if sentence]
+
+
+def _has_own_needs(survey: Survey) -> bool:
+    return survey.k is not None and set(_needs(survey.network, survey.k)) != {survey.k}
 
 
 def _digits(value: float, significant: int, rounding: str) -> str:
