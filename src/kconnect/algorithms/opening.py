@@ -48,7 +48,7 @@ def open_run(run: Run) -> None:
         run.offer_bound(skyline)
         return
     # The support may hold free edges that serve no purpose, so an equal cost is an improvement too.
-    run.offer(prune(problem, run.support, run.clock), even_if_dearer=True)
+    run.offer(prune(problem, run.support, run.clock, quick=True), even_if_dearer=True)
     run.clock.check()
     y = _degree_multipliers(run.support, sides)
     if (proof := price(problem, degrees, sides, y, run.support, 0.0, run.clock).proof) is not None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from kconnect.algorithms.auto import automatically
 from kconnect.algorithms.guaranteed import by_rounding, by_the_paper, in_the_paper, promised_factor
+from kconnect.algorithms.locality import Renumbering
 from kconnect.algorithms.opening import open_run
 from kconnect.algorithms.run import Run
 from kconnect.flow.separation import deficient_cuts
@@ -42,9 +43,10 @@ def solve(problem: Problem, settings: Settings) -> Solution:
             "The method cheriyan-vegh needs node failures and the same connectivity at every node. "
             "Use auto, rounding or exact."
         )
-    run = Run(problem, settings)
+    renumbering = Renumbering.of(problem)
+    run = Run(renumbering.problem, settings)
     with ThreadPoolExecutor(1, thread_name_prefix="kconnect") as worker:
-        work = worker.submit(_work, run)
+        work = worker.submit(_work, run, renumbering)
         work.add_done_callback(lambda _: run.updates.put(None))
         try:
             _watch(run, work)
@@ -71,7 +73,7 @@ def _watch(run: Run, work: Future[Solution]) -> None:
             run.clock.stop("interrupt")
 
 
-def _work(run: Run) -> Solution:
+def _work(run: Run, renumbering: Renumbering) -> Solution:
     try:
         with run.phase("start"):
             open_run(run)
@@ -83,7 +85,9 @@ def _work(run: Run) -> Solution:
     except SolverFailure as failure:
         run.notes.append(f"{failure}. The design and the bound are the best that were confirmed before that.")
         run.clock.stop("solver_failure")
-    return _solution(run, run.clock.reason or ("effort" if run.settings.method == "auto" else "completion"))
+    return _solution(
+        run, renumbering, run.clock.reason or ("effort" if run.settings.method == "auto" else "completion")
+    )
 
 
 def _check(run: Run) -> None:
@@ -98,23 +102,23 @@ def _check(run: Run) -> None:
         raise AssertionError("kconnect proved a bound above the cost of a design. Please report this input.")
 
 
-def _solution(run: Run, stopped_by: StoppedBy) -> Solution:
+def _solution(run: Run, renumbering: Renumbering, stopped_by: StoppedBy) -> Solution:
     _check(run)
     promised = promised_factor(run.problem.requirement)
     if run.guarantee is None and promised is not None and run.cost <= promised * run.lower_bound:
         run.guarantee = promised
     if run.optimal and stopped_by != "interrupt":
         stopped_by = "proof"
-    step = len(run.history) // _HISTORY + 1
+    edges, step = renumbering.edges(run.design), len(run.history) // _HISTORY + 1
     return Solution(
-        edges=run.design[np.lexsort((run.design.v, run.design.u))],
+        edges=edges[np.lexsort((edges.v, edges.u))],
         cost=run.cost,
         lower_bound=run.cost if run.optimal else run.lower_bound,
         optimal=run.optimal,
         stopped_by=stopped_by,
         guarantee=run.guarantee,
-        phases=tuple(run.phases),
+        phases=tuple(map(renumbering.phase, run.phases)),
         history=tuple(run.history[::-step][::-1]),
         notes=tuple(dict.fromkeys(run.notes)),
-        certificate=encode(run.proof, run.branching),
+        certificate=encode(renumbering.proof(run.proof), run.branching),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kconnect.flow.compiled import kernel, step
-from kconnect.flow.linkage import UNLIMITED, WORK, Paths, shortfall
+from kconnect.flow.linkage import GLANCE, UNLIMITED, WORK, Paths, shortfall
 from kconnect.flow.subgraph import Needs, Subgraph, switch
 from kconnect.model.arrays import Flags, Floats, Longs, longs
 from kconnect.model.candidates import Edges
@@ -11,30 +11,31 @@ from kconnect.model.clock import Clock
 from kconnect.model.problem import Problem
 from kconnect.model.ragged import Ragged
 
-_GLANCE = 24
-"""Most refusals come from a small cut, so every dropped edge first gets a search of only this size."""
-
 
 @step
-def attempt(g: Subgraph, r: Needs, p: Paths, change: Longs, first: int, last: int) -> int:
+def attempt(g: Subgraph, r: Needs, p: Paths, change: Longs, first: int, last: int, limit: int) -> int:
     """Makes change[first:last], in which e switches an edge on and ~e off, and returns 0.
 
-    If that leaves a cut deficient, it undoes the change and returns what the cut lacks.
+    If that leaves a cut deficient, it undoes the change and returns what the cut lacks, or
+    `UNDECIDED` if a search outgrows `limit`.
     """
     for i in range(first, last):
         switch(g, max(change[i], ~change[i]), change[i] >= 0)
     lack = 0
+    # Most refusals come from a small cut, so every dropped edge gets a glance before any gets more.
     for thorough in range(1 if last - first == 1 else 0, 2):
         for i in range(first, last):
             if change[i] < 0 and lack <= 0:
-                lack = shortfall(g, r, p, ~change[i], UNLIMITED if thorough else _GLANCE)
+                lack = shortfall(g, r, p, ~change[i], limit if thorough else GLANCE)
     for i in range(first, last if lack else first):
         switch(g, max(change[i], ~change[i]), change[i] < 0)
     return lack
 
 
 @kernel
-def _attempt_each(g: Subgraph, r: Needs, p: Paths, start: Longs, change: Longs, on: Flags, first: int) -> int:
+def _attempt_each(
+    g: Subgraph, r: Needs, p: Paths, start: Longs, change: Longs, on: Flags, first: int, limit: int
+) -> int:
     """Attempts the changes from `first` on for a moment, and returns where it got to."""
     until = p.tally[WORK] + 5_000_000
     for c in range(first, len(start) - 1):
@@ -47,32 +48,43 @@ def _attempt_each(g: Subgraph, r: Needs, p: Paths, start: Longs, change: Longs, 
             for side in range(2 if start[c + 1] - start[c] == 1 and on[edge] else 0):
                 v = g.ends[edge, side]
                 possible &= g.stop[v] - g.start[v] > r.need[v]
-        if possible and not attempt(g, r, p, change, start[c], start[c + 1]):
+        if possible and not attempt(g, r, p, change, start[c], start[c + 1], limit):
             for i in range(start[c], start[c + 1]):
                 on[max(change[i], ~change[i])] = change[i] >= 0
     return len(start) - 1
 
 
 def make_changes(
-    graph: Subgraph, needs: Needs, paths: Paths, on: Flags, changes: Ragged, clock: Clock
+    graph: Subgraph,
+    needs: Needs,
+    paths: Paths,
+    on: Flags,
+    changes: Ragged,
+    clock: Clock,
+    limit: int = UNLIMITED,
 ) -> None:
     """Makes each change that still applies and is safe at its turn, until the clock stops."""
     done = 0
     while done < len(changes):
-        done = _attempt_each(graph, needs, paths, changes.start, changes.items, on, done)
+        done = _attempt_each(graph, needs, paths, changes.start, changes.items, on, done, limit)
         if clock.reason is not None:
             return
 
 
-def prune(problem: Problem, design: Edges, clock: Clock, priority: Floats | None = None) -> Edges:
+def prune(
+    problem: Problem, design: Edges, clock: Clock, priority: Floats | None = None, quick: bool = False
+) -> Edges:
     """Drops each edge that is redundant at its turn: the dearest first, or else by falling `priority`.
 
-    If the clock stops, the design so far is returned.
+    If `quick`, an edge stays when its detours are very long, which keeps the time linear. If the clock
+    stops, the design so far is returned.
     """
     ends = np.concatenate([design.ends, problem.existing])
     on = np.ones(len(ends), dtype=bool)
     graph = Subgraph.of(problem.n, ends, on)
     order = np.lexsort((-design.cost, -(design.cost if priority is None else priority)))
     drops = Ragged(longs(np.arange(len(order) + 1)), ~longs(order))
-    make_changes(graph, Needs.of(problem.requirement), Paths.of(graph), on, drops, clock)
+    make_changes(
+        graph, Needs.of(problem.requirement), Paths.of(graph), on, drops, clock, 1500 if quick else UNLIMITED
+    )
     return design[on[: len(design)]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from kconnect.flow.changes import attempt
 from kconnect.flow.compiled import inlined, kernel, step
-from kconnect.flow.linkage import INSIDE, OUTSIDE, WORK, Paths, place
+from kconnect.flow.linkage import INSIDE, OUTSIDE, UNLIMITED, WORK, Paths, place
 from kconnect.flow.subgraph import Needs, Subgraph
 from kconnect.flow.trails import EDGE, STEPS, Trail, draw, find_trail
 from kconnect.flow.window import CUTS, Window, flip, slack_after_flip
@@ -93,7 +93,7 @@ def _settle(g: Subgraph, r: Needs, p: Paths, w: Window, t: Trail, j: Journal, no
             size += 1
     keep = dearer <= noise
     if keep:
-        lack = attempt(g, r, p, j.change, 0, size)
+        lack = attempt(g, r, p, j.change, 0, size, UNLIMITED)
         keep = lack == 0
         if lack:
             _remember_cut(w, j, p, lack)

@@ -19,6 +19,8 @@ from kconnect.model.arrays import Ints, Longs
 
 INSIDE, IN_CUT, OUTSIDE = range(3)
 UNLIMITED = 1 << 60
+GLANCE = 24
+"""A limit under which only small cuts are looked for."""
 UNDECIDED = -1
 
 _STAMP, _TOUCHED, _STUCK_SIDE, WORK, _HEAD, _, _TAIL, _ = range(8)
@@ -170,7 +172,7 @@ def shortfall(g: Subgraph, r: Needs, p: Paths, edge: int, limit: int) -> int:
     lack = _highest_need(r, p) - found
     if lack > 0:
         return lack
-    if limit != UNLIMITED:
+    if limit <= GLANCE:
         return UNDECIDED
     # That cut is harmless, but a larger one may not be: run Even's test on the nodes that need more.
     for rank in range(1, len(r.order)):
@@ -179,7 +181,9 @@ def shortfall(g: Subgraph, r: Needs, p: Paths, edge: int, limit: int) -> int:
             break
         paired = r.node_failures and rank < r.need[v]
         for earlier in range(rank if paired else 1):
-            lack = r.need[v] - _count_paths(g, r, p, v, r.order[earlier] if paired else FAN, r.need[v], limit)
+            lack = r.need[v] - _count_paths(
+                g, r, p, v, r.order[earlier] if paired else FAN, r.need[v], UNLIMITED
+            )
             if lack:
                 return int(lack)
     return 0
