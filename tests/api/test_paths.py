@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from kconnect.flow.paths import cheapest_paths
+from kconnect.flow.paths import PathFlow
 
 
 def disjoint(paths, ends, node_failures):
@@ -33,7 +33,7 @@ def test_paths_are_the_most_and_the_cheapest(node_failures):
             if disjoint(choice, ends, node_failures)
         )
 
-        paths = [path.tolist() for path in cheapest_paths(6, ends, costs, 0, 1, k, node_failures)]
+        paths = [path.tolist() for path in PathFlow(6, ends, costs, 0, 1, k, node_failures).paths()]
 
         assert all(path in simple for path in paths)
         assert disjoint(paths, ends, node_failures)

@@ -120,7 +120,7 @@ def _one_network(question: Question) -> tuple[Network, bool]:
     status = np.where(network.status == Status.PLAIN, Status.EXISTING, network.status)
     network, own = replace(network, status=status.astype(np.int8)), marked(network, Status.CANDIDATE)
     if extra is None:
-        notes = [f"The only candidates are the {counted(len(own), 'edge')} marked so."] * bool(len(own))
+        notes = [f"Chose among {counted(len(own), 'marked candidate')}, and no other pair."] * bool(len(own))
         return replace(network, notes=(*network.notes, *notes)), not len(own)
     if extra.matrix is not None and len(own):
         raise InputError(

@@ -19,6 +19,8 @@ from kconnect.model.network import Network
 _SECONDS_A_ROW = {".json": 4e-6, ".csv": 4e-6, ".svg": 3e-5, ".pdf": 3e-5}
 """About how long a node or an edge takes to write."""
 _SECONDS_OTHERWISE = 1e-5
+_SECONDS_A_PICTURE = 0.5
+"""For outlines and fonts. The first picture's fits into the second by which a run may be late."""
 
 
 def _is_json(path: str) -> bool:
@@ -45,7 +47,9 @@ def check_formats(output: Output, network: Network) -> None:
 def seconds_to_write(output: Output, rows: int) -> float:
     """An estimate for this many nodes and edges, which the solver must leave of the time limit."""
     suffixes = [Path(path).suffix.lower() for path in output.paths or ()] + [".json"] * output.json
-    return rows * sum(_SECONDS_A_ROW.get(suffix, _SECONDS_OTHERWISE) for suffix in suffixes)
+    pictures = sum(map(is_picture, output.paths or ()))
+    a_row = sum(_SECONDS_A_ROW.get(suffix, _SECONDS_OTHERWISE) for suffix in suffixes)
+    return rows * a_row + max(0, pictures - 1) * _SECONDS_A_PICTURE
 
 
 def _csv_notes(network: Network, output: Output) -> list[str]:
