@@ -18,7 +18,7 @@ from kconnect.lp.scip import Block, branch_and_cut
 from kconnect.lp.strengthening import stronger_rows
 from kconnect.model.arrays import Flags, Floats
 from kconnect.model.candidates import NO_EDGES, Edges
-from kconnect.proof.bound import TOLERANCE, Pricer, Proof, total_bound
+from kconnect.proof.bound import TOLERANCE, Pricer, Proof, settles, total_bound
 from kconnect.proof.certificate import Branching
 from kconnect.proof.coefficients import Coefficients
 from kconnect.proof.rows import Rows
@@ -26,20 +26,43 @@ from kconnect.proof.validity import right_sides
 
 _REMEMBERED = 400
 """How many of the rows found in the tree serve, beside the root's, to build stronger ones."""
+_RESOLUTION = 1e-4
+"""SCIP can be trusted to tell scaled costs apart if they differ by this much."""
+
+
+class _TooCoarse(Exception):
+    """The design has become so much cheaper that SCIP, at its scale, can no longer tell if it is the best."""
+
+
+def _to_the_unit(cost: float, integral: bool) -> bool:
+    """Whether a proof for a design of this cost must rule out one that is a single unit cheaper."""
+    return integral and not settles(cost, cost - 1, integral)
+
+
+def _scale(run: Run) -> float:
+    """The usual scale, unless that would lose a unit of whole costs in SCIP's tolerances."""
+    least = 2.0**-12 if _to_the_unit(run.design.total, run.problem.integral) else 0.0
+    return max(cost_scale(run.design), least)
 
 
 def exact(run: Run, relaxation: Relaxation, on_point: Callable[[Point], object], most_nodes: float) -> None:
     """Improves the run's design and bound, up to a proof unless the tree outgrows `most_nodes`."""
     most_edges = 2000 + len(run.design) + 20 * run.problem.n
-    while (proof := relaxation.proof) is not None:
+    if (proof := relaxation.proof) is None:
+        raise SolverFailure("The relaxation gave no bound to branch from")
+    while True:
         gap = run.design.total - proof.bound
         edges, reduced, margin = _survivors(run, proof, gap, most_edges)
         oracle = _Oracle(
             run, edges, relaxation.rows, math.inf if margin >= gap else proof.bound + margin, on_point
         )
-        rows, scale = oracle.block(relaxation.rows), cost_scale(run.design)
-        bound, nodes = branch_and_cut(edges.cost, reduced <= -gap, rows, oracle, scale, run.clock, most_nodes)
-        oracle.report(bound, nodes, last=True)
+        rows, forced = oracle.block(relaxation.rows), reduced <= -gap
+        try:
+            ending = branch_and_cut(edges.cost, forced, rows, oracle, oracle.scale, run.clock, most_nodes)
+            oracle.report(*ending, last=True)
+        except _TooCoarse:
+            run.clock.check()
+            continue
         run.clock.check()
         if most_nodes < math.inf:
             return
@@ -80,6 +103,9 @@ class _Oracle:
         self._recent = Rows.joined([])
         self._node = self._rounds = 0
         self._worth_reporting = 0.0
+        self.scale = _scale(run)
+        self._error = TOLERANCE * run.design.total
+        """SCIP's rounding errors go with the scale, and so with the first design and not with the bound."""
 
     def block(self, rows: Rows) -> Block:
         problem = self._run.problem
@@ -116,15 +142,19 @@ class _Oracle:
     @property
     def limit(self) -> float:
         cost = self._run.design.total
-        return cost - (0.999 if self._run.problem.integral else cost * TOLERANCE / 2)
+        if _to_the_unit(cost, self._run.problem.integral):
+            return cost - 1 + min(0.5, max(0.001, _RESOLUTION / self.scale))
+        return cost * (1 - TOLERANCE / 2)
 
     def report(self, bound: float, nodes: int, last: bool = False) -> None:
         run = self._run
+        if _scale(run) > 4 * self.scale:
+            raise _TooCoarse
         if nodes != self._node:
             self._node, self._rounds = nodes, 0
         # Past the limit nothing better is left. Short of it, SCIP's rounding errors must not lift the bound.
         bound = min(
-            self._ceiling, run.design.total if bound == math.inf else min(bound * (1 - TOLERANCE), self.limit)
+            self._ceiling, run.design.total if bound == math.inf else min(bound - self._error, self.limit)
         )
         if bound > self._worth_reporting or (last and bound > 0):
             self._worth_reporting = bound + 0.01 * (run.design.total - bound)

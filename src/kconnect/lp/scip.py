@@ -14,6 +14,8 @@ from kconnect.proof.coefficients import Entries
 
 _SETTINGS = {
     "misc/catchctrlc": False,
+    # This would round nearly equal costs to equal ones, and prune designs that are a little cheaper.
+    "misc/scaleobj": False,
     # These would reason from the rows that SCIP has seen as if there were no others.
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
