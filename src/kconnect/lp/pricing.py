@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from kconnect.model.arrays import Floats
+from kconnect.model.arrays import Floats, floats
 from kconnect.model.candidates import Edges
 from kconnect.model.clock import Clock
 from kconnect.model.problem import Problem
@@ -22,9 +20,13 @@ class Priced(NamedTuple):
     missing: Edges
 
 
-def _tidied(y: Floats) -> Floats:
-    """Thirteen digits: enough for a tight bound, few enough to drop noise and to keep certificates short."""
-    return np.array([float(f"{value:.13g}") for value in y.tolist()])
+def _tidied(value: float) -> float:
+    """Thirteen digits: enough for a tight bound, few enough to drop noise and to keep certificates short.
+
+    Unless it is a short number it is rounded down. Rounding ⅔ up would make every pair that ties negative.
+    """
+    near = float(f"{value:.13g}")
+    return near if near == float(f"{value:.10g}") else float(f"{value * (1 - 1e-12):.13g}")
 
 
 def price(
@@ -32,7 +34,7 @@ def price(
 ) -> Priced:
     """The bound that y proves, and the best candidates not `known` whose reduced cost is below −tolerance."""
     used = (y > tolerance * 1e-3) & (sides > 0)
-    rows, y = rows.take(used), _tidied(y[used])
+    rows, y = rows.take(used), floats([_tidied(value) for value in y[used].tolist()])
     pricer = Pricer(problem, rows, y)
     negative, found, looked_at = [], [], 0
     for edges, reduced, count in pricer.below(0.0):
