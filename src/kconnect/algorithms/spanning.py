@@ -36,8 +36,8 @@ def _kruskal(problem: Problem, edges: Edges) -> tuple[Edges, Skyline]:
 def spanning_tree(problem: Problem, support: Edges, clock: Clock) -> tuple[Edges, Skyline]:
     """The cheapest candidates that connect every node, given some that do."""
     while True:
-        clock.check()
         tree, skyline = _kruskal(problem, support)
         if not len(cheaper := skyline.undercut_by(problem)):
             return tree, skyline
+        clock.check()
         support = Edges.union(tree, cheaper)
