@@ -16,6 +16,9 @@ from kconnect.proof.rows import Kind, Rows
 from kconnect.proof.spanning import Skyline
 from kconnect.proof.validity import right_sides
 
+_LARGEST = 1e290
+"""Sums of multipliers up to this cannot overflow."""
+
 
 class Rejected(Exception):
     """A certificate does not prove what it states."""
@@ -97,6 +100,8 @@ def _ensure_amounts(values: Floats) -> None:
 def _bound_from_rows(problem: Problem, rows: Rows, y: Floats) -> float:
     _ensure_sets(rows, problem.n)
     _ensure_amounts(y)
+    if (y > _LARGEST).any():
+        raise Rejected("a multiplier of the certificate is too large to compute with")
     sides = right_sides(rows, problem)
     if (sides <= 0).any():
         raise Rejected(
