@@ -1,13 +1,16 @@
 """The methods that come with a theorem: the paper's algorithm, and rounding on its own."""
 
 from kconnect.algorithms.cheriyan_vegh import cheriyan_vegh
-from kconnect.algorithms.rounding import Stall, iterative_rounding
+from kconnect.algorithms.rounding import Stall, dive, iterative_rounding
 from kconnect.algorithms.run import Run
 from kconnect.flow.changes import prune
-from kconnect.lp.point import ZERO
+from kconnect.flow.separation import deficient_cuts
 from kconnect.lp.relaxation import Relaxation
 from kconnect.model.candidates import Edges
 from kconnect.model.problem import Requirement
+
+_MISLEADING = 1e4
+"""A design that costs this many times as much as another is no guide to the scale of the costs."""
 
 
 def in_the_paper(requirement: Requirement) -> bool:
@@ -23,19 +26,26 @@ def promised_factor(requirement: Requirement) -> float | None:
 
 def relax(run: Run, least_gain: float = 0.0) -> Relaxation:
     """Solves LP-VC for the bound, and adds what it uses to the support."""
-    with run.phase("relaxation") as phase:
-        relaxation = run.relaxation(on_bound=run.offer_bound)
-        try:
+    with run.bounding_phase("relaxation"):
+        while True:
+            scaled_for, relaxation = run.design.total, run.relaxation(on_bound=run.offer_bound)
             relaxation.solve(least_gain)
-        finally:
-            phase.cost = run.lower_bound
-    run.support = Edges.union(run.support, relaxation.columns[relaxation.x > ZERO * 1e-2])
-    return relaxation
+            point = relaxation.point
+            run.support = Edges.union(run.support, point.edges)
+            # A first design with a needless, very dear edge hides the other costs in the solver's
+            # tolerances. The solution then holds a far cheaper design, which sets a better scale.
+            misled = scaled_for > _MISLEADING * point.edges.total
+            if not misled or len(deficient_cuts(run.problem.requirement, point.ends)):
+                return relaxation
+            run.offer(prune(run.problem, point.edges, run.clock))
 
 
 def by_the_paper(run: Run) -> None:
+    if not len(run.support):  # The existing edges are enough.
+        return
     if not run.optimal:
         relax(run)
+        run.phases.pop()  # It serves only the bound. The paper's own phases add up to the cost.
     design, run.guarantee = cheriyan_vegh(run)
     run.offer(design, even_if_dearer=run.settings.method == "cheriyan-vegh" and run.clock.reason is None)
 
@@ -56,7 +66,7 @@ def by_rounding(run: Run) -> None:
             run.offer(design)
             return
         run.notes.append("Rounding stalled, and went on with values below ½, so no factor is guaranteed.")
-        design, guarantee = iterative_rounding(relaxation, least=0.0), None
+        design, guarantee = dive(relaxation), None
     with run.phase("prune") as phase:
         kept = prune(run.problem, design, run.clock)
         phase.cost, run.guarantee = 0.0 - design.without(kept).total, guarantee

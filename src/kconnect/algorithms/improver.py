@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from kconnect.algorithms.rerouting import Rerouter
 from kconnect.algorithms.run import Run
 from kconnect.algorithms.search import Search
 from kconnect.flow.changes import prune
@@ -49,8 +50,12 @@ class Improver:
     def start_from(self, design: Edges) -> None:
         self._begin(prune(self._run.problem, design, self._run.clock), fresh=True)
 
+    def guide(self, point: Point) -> None:
+        """Has later tries start from this fractional solution."""
+        self._guide = point
+
     def glimpse(self, point: Point) -> None:
-        """Takes a fractional solution as the guide for later tries, and searches a little if no thread is."""
+        """Takes a guide from the branching tree, and searches a little now and then if no thread is."""
         self._guide, self._glimpses = point, self._glimpses + 1
         if not self._in_background and self._glimpses % (4 + self._glimpses // 200) == 0:
             self._round(self._run.threads)
@@ -104,6 +109,8 @@ class Improver:
         covered = search.run_round(threads, depth=min(1.0, 0.1 + 0.2 * self._sweeps) if self._fresh else 1.0)
         self._sweeps += covered
         design = search.design
+        if self._run.problem.requirement.needs.min() == 0:
+            design = self._rerouted(design, moves=int(40 * covered) + 1)
         self._run.offer(design)
         if self._sweeps >= self._last_sweep + 1 and self._run.clock.reason is None:
             gain = self._last_cost - design.total
@@ -113,6 +120,12 @@ class Improver:
             elif not self._fresh and gain <= _SETTLED_BEST * design.total and self._guide is not None:
                 self._begin(self._rounded(self._guide, noise=self._rng.random()), fresh=True)
         return covered
+
+    def _rerouted(self, design: Edges, moves: int) -> Edges:
+        run, edges = self._run, Edges.union(self._choices, self._run.support, design)
+        design = Rerouter(run.problem, edges, self._rng, run.clock).improved(design, moves)
+        self._search = Search(run.problem, design, self._choices, self._rng, run.clock)
+        return design
 
     def _crossed(self, one: Edges, other: Edges) -> Edges:
         """The cheaper of the two designs that come from each taking what it can from the other."""

@@ -25,13 +25,13 @@ class Renumbering:
 
     @staticmethod
     def of(problem: Problem) -> "Renumbering":
+        # Where needs differ, some rows depend on which node comes first.
         points = problem.candidates
-        if not isinstance(points, Points) or problem.n < _MANY_POINTS:
+        if not isinstance(points, Points) or problem.n < _MANY_POINTS or not problem.requirement.uniform:
             return Renumbering(problem, None)
         order = points.spatial_order()
-        requirement = replace(problem.requirement, needs=problem.requirement.needs[order])
         existing = ints(np.argsort(order)[problem.existing])
-        return Renumbering(Problem(requirement, existing, points.in_order(order), problem.fixed_cost), order)
+        return Renumbering(replace(problem, existing=existing, candidates=points.in_order(order)), order)
 
     def _keys(self, original: Longs, keys: Longs) -> Longs:
         u, v = original[np.stack(np.divmod(keys, len(original)))]

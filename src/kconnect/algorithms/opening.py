@@ -38,7 +38,7 @@ def open_run(run: Run) -> None:
         return
     began = time.monotonic()
     run.support, deficient = saturate(problem, run.clock)
-    run.reserve = min(time.monotonic() - began, 3e-5 * problem.n * requirement.k)
+    run.reserve = min(time.monotonic() - began, 5e-6 * problem.n * requirement.k)
     if len(deficient):
         raise NoDesign
     run.offer(run.support)
@@ -47,9 +47,8 @@ def open_run(run: Run) -> None:
         run.offer(tree, even_if_dearer=True)
         run.offer_bound(skyline)
         return
-    # The support may hold free edges that serve no purpose, so an equal cost is an improvement too.
-    run.offer(prune(problem, run.support, run.clock, quick=True), even_if_dearer=True)
-    run.clock.check()
     y = _degree_multipliers(run.support, sides)
     if (proof := price(problem, degrees, sides, y, run.support, 0.0, run.clock).proof) is not None:
         run.offer_bound(proof)
+    # The support may hold free edges that serve no purpose, so an equal cost is an improvement too.
+    run.offer(prune(problem, run.support, run.clock, quick=True), even_if_dearer=True)

@@ -23,14 +23,14 @@ class Stall(Exception):
     x: Floats
 
 
-def _far_apart(edges: Edges, x: Floats, n: int, steps: int) -> Flags:
-    """Marks the edges of largest value, and then least cost, among those within some steps of them.
+def _far_apart(edges: Edges, x: Floats, n: int) -> Flags:
+    """Marks the edges of largest value, and then least cost, among those within two steps of them.
 
     Buying one edge of a fractional cycle settles the others, so buying them all at once would waste half.
     """
     rank = np.argsort(np.lexsort((edges.cost, -x.round(6))))
     nearby = rank
-    for _ in range(steps):
+    for _ in range(2):
         best = np.full(n, len(rank))
         np.minimum.at(best, edges.ends.ravel(), np.repeat(nearby, 2))
         nearby = np.minimum(best[edges.u], best[edges.v])
@@ -38,17 +38,34 @@ def _far_apart(edges: Edges, x: Floats, n: int, steps: int) -> Flags:
     return marked
 
 
-def iterative_rounding(relaxation: Relaxation, least: float = 0.5) -> Edges:
-    """Rounds a solved relaxation, which it changes. A `least` of 0 never stalls, and guarantees nothing."""
+def _sorted_out(relaxation: Relaxation) -> tuple[Edges, Edges, Floats]:
+    """The edges at 1, those strictly between 0 and 1, and their values."""
+    columns, x = relaxation.columns, relaxation.x
+    undecided = (x > 10 * ZERO) & (x <= 1 - 10 * ZERO)
+    return columns[x > 1 - 10 * ZERO], columns[undecided], x[undecided]
+
+
+def iterative_rounding(relaxation: Relaxation) -> Edges:
+    """Rounds a solved relaxation, which it changes."""
     while True:
-        columns, x = relaxation.columns, relaxation.x
-        whole = columns[x > 1 - 10 * ZERO]
-        undecided = (x > 10 * ZERO) & (x <= 1 - 10 * ZERO)
-        if not undecided.any():
+        whole, edges, x = _sorted_out(relaxation)
+        if not len(edges):
             return whole
-        edges, x = columns[undecided], x[undecided]
-        buy = _far_apart(edges, x, relaxation.problem.n, 2) & (x >= least - 10 * ZERO)
+        buy = _far_apart(edges, x, relaxation.problem.n) & (x >= 0.5 - 10 * ZERO)
         if not buy.any():
             raise Stall(whole, edges, x)
         relaxation.buy(Edges.joined([whole, edges[buy]]))
         relaxation.solve_on_columns()
+
+
+def dive(relaxation: Relaxation) -> Edges:
+    """Rounds with no guarantee: it buys the largest values however small, and does not wait for every cut."""
+    while True:
+        for _ in range(3):
+            relaxation.resolve()
+            if not (violated := relaxation.add_violated_cuts()):
+                break
+        whole, edges, x = _sorted_out(relaxation)
+        if not violated and not len(edges):
+            return whole
+        relaxation.buy(Edges.joined([whole, edges[_far_apart(edges, x, relaxation.problem.n)]]))

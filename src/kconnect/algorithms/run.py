@@ -76,15 +76,19 @@ class Run:
         return self.settings.threads or available or 1
 
     @property
-    def half_over(self) -> bool:
-        return time.monotonic() - self.settings.started > (self.settings.time_limit or math.inf) / 2
+    def seconds_left(self) -> float:
+        limit = math.inf if self.settings.time_limit is None else self.settings.time_limit
+        return self.settings.started + limit - time.monotonic()
 
     def relaxation(
-        self, columns: Edges = NO_EDGES, on_bound: Callable[[Proof], object] | None = None
+        self,
+        columns: Edges = NO_EDGES,
+        on_bound: Callable[[Proof], object] | None = None,
+        kind: type[Relaxation] = Relaxation,
     ) -> Relaxation:
         """An unsolved relaxation that starts from the support and these columns."""
         columns, rng = Edges.union(self.support, columns), self.rng.spawn(1)[0]
-        return Relaxation(self.problem, columns, cost_scale(self.design), rng, self.clock, on_bound)
+        return kind(self.problem, columns, cost_scale(self.design), rng, self.clock, on_bound)
 
     def offer(self, design: Edges, even_if_dearer: bool = False) -> None:
         with self._lock:
@@ -111,6 +115,15 @@ class Run:
         finally:
             cost = self.cost if entry.cost is None else entry.cost
             self.phases.append(Phase(name, time.monotonic() - began, cost, entry.roots))
+
+    @contextlib.contextmanager
+    def bounding_phase(self, name: str) -> Iterator[None]:
+        """A phase that reports the bound that it reached."""
+        with self.phase(name) as entry:
+            try:
+                yield
+            finally:
+                entry.cost = self.lower_bound
 
     def _update(self) -> None:
         with self._lock:

@@ -32,7 +32,7 @@ _METHODS = {
     "cheriyan-vegh": by_the_paper,
 }
 _GRACE = 0.4
-"""Seconds past the time limit that the first design may take to be pruned and given a bound."""
+"""Seconds that the first design may take, whatever the limit, to be given a bound and pruned."""
 _HISTORY = 300
 
 
@@ -57,16 +57,15 @@ def solve(problem: Problem, settings: Settings) -> Solution:
 
 
 def _watch(run: Run, work: Future[Solution]) -> None:
-    settings = run.settings
-    deadline = settings.started + (math.inf if settings.time_limit is None else settings.time_limit)
+    first_design = math.inf
     while not work.done() or not run.updates.empty():
         try:
-            if run.best is not None and time.monotonic() > deadline - (
-                run.reserve if run.under_way else -_GRACE
-            ):
+            if run.best is not None:
+                first_design = min(first_design, time.monotonic())
+            if run.seconds_left < run.reserve and (run.under_way or time.monotonic() > first_design + _GRACE):
                 run.clock.stop("time_limit")
-            if (update := run.updates.get(timeout=0.02)) and settings.progress:
-                settings.progress(update)
+            if (update := run.updates.get(timeout=0.02)) and run.settings.progress:
+                run.settings.progress(update)
         except Empty:
             continue
         except KeyboardInterrupt:
@@ -75,9 +74,9 @@ def _watch(run: Run, work: Future[Solution]) -> None:
 
 def _work(run: Run, renumbering: Renumbering) -> Solution:
     try:
-        with run.phase("start"):
-            open_run(run)
+        open_run(run)
         run.under_way = True
+        run.clock.check()
         _METHODS[run.settings.method](run)
     except Stopped:
         if run.best is None:

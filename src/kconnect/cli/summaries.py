@@ -15,8 +15,6 @@ from kconnect.report import words
 
 _MOST_ROWS = 20
 _MOST_NAMES = 6
-_PREPARATIONS = ("start", "relaxation")
-"""Phases that come before the paper's, and add nothing to its design."""
 
 
 class _Names:
@@ -61,9 +59,7 @@ def of_design(result: Outcome) -> list[str]:
     if result.guarantee is not None and result.status != "optimal":
         figures.append(("guarantee", f"at most {words.number(result.guarantee)} times the optimum"))
     lines = [*words.sentences(result), "", *table(figures, "<<")]
-    if result.method == "cheriyan-vegh" and (
-        phases := [p for p in result.phases if p.name not in _PREPARATIONS]
-    ):
+    if result.method == "cheriyan-vegh" and (phases := result.phases):
         added = words.aligned([phase.cost for phase in phases])
         steps = [(p.name, cost, f"{p.seconds:.2f}") for p, cost in zip(phases, added, strict=True)]
         lines += ["", *table([("phase", "cost added", "seconds"), *steps], "<>>")]

@@ -100,10 +100,3 @@ class PathFlow:
         entry, leave = self.prices, self._potential[self._exit :]
         gain: Floats = np.maximum(entry[v] - leave[u], entry[u] - leave[v]) - cost
         return gain
-
-
-def cheapest_paths(
-    n: int, ends: Indices, costs: Floats, source: int, target: int, k: int, node_failures: bool
-) -> list[Longs]:
-    """Up to k paths of least total cost that share no inner node, or else no edge, as edge indices."""
-    return PathFlow(n, ends, costs, source, target, k, node_failures).paths()

@@ -54,8 +54,10 @@ def _rooted(
     from_root = np.flatnonzero(tail == requirement.root)
     tail[from_root] = n + np.arange(len(from_root))
     graph = Digraph.of(n + len(from_root), ends[:, 1], tail, capacity, 1.0)
-    rank = ints(np.concatenate([rng.permutation(n) + 1, np.zeros(len(from_root))]))
-    source = ints(np.flatnonzero(np.arange(n) != requirement.root))
+    rank = ints(
+        np.concatenate([rng.permutation(n) + 1 + n * (requirement.needs == 0), np.zeros(len(from_root))])
+    )
+    source = ints(np.flatnonzero((np.arange(n) != requirement.root) & (requirement.needs > 0)))
     return graph, Queries(source, ints(np.full(len(source), FAN)), floats(requirement.needs[source]), rank)
 
 

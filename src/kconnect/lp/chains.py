@@ -11,7 +11,7 @@ from kconnect.flow.ball import ball
 from kconnect.flow.cuts import Cuts, failing_cuts, nodes_of, other_side
 from kconnect.flow.maxflow import FAN, Digraph, Queries
 from kconnect.lp.point import NearCuts, Point
-from kconnect.model.arrays import Floats, Longs, ints, longs
+from kconnect.model.arrays import Flags, Floats, Longs, ints, longs
 from kconnect.model.ragged import Ragged, spans
 from kconnect.proof.rows import Kind, Rows
 
@@ -25,14 +25,15 @@ def chain_rows(point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generat
     gaps = _weak_cuts(point, hosts)
     host_of = hosts.owner[nodes_of(gaps.sets.items[gaps.sets.start[:-1]])]
     gain = ((point.problem.requirement.k + 1) / 2 - gaps.value) * (gaps.sets.sizes < hosts.sizes[host_of])
+    needed = np.maximum(slack, 0) + _LEAST_GAIN
     useful = np.flatnonzero(gain > 1e-4)
     by_host = Ragged.grouped(host_of[useful], useful, len(hosts))
-    promising = np.flatnonzero(np.bincount(host_of, gain, len(hosts)) > np.maximum(slack, 0) + _LEAST_GAIN)
+    promising = np.flatnonzero(np.bincount(host_of, gain, len(hosts)) > needed)
     chains = []
-    for host in promising:
+    for host in rng.permutation(promising)[: 20 + point.problem.n // 15]:
         mine = by_host[host][:_MOST_GAPS]
         parts, total = _best_chain(hosts[host], gaps.sets.take(mine), int(hosts.start[host]), gain[mine])
-        if total > max(slack[host], 0) + _LEAST_GAIN:
+        if total > needed[host]:
             chains.append(parts)
     return Rows.of(Kind.CHAIN, Ragged.joined(chains), [len(parts) for parts in chains])
 
@@ -85,12 +86,12 @@ def _weak_cuts(point: Point, hosts: Ragged) -> Cuts:
 
 def _best_chain(members: Longs, gaps: Ragged, first: int, gain: Floats) -> tuple[Ragged, float]:
     """The parts between the nested gaps of most gain, and that gain. A gap names members from `first` on."""
-    far, closure = np.zeros((2, len(gaps), len(members)), dtype=np.float32)
-    closure[gaps.owner, nodes_of(gaps.items) - first] = 1
+    far, closure = np.zeros((2, len(gaps), len(members)), dtype=bool)
+    closure[gaps.owner, nodes_of(gaps.items) - first] = True
     far[gaps.owner, nodes_of(gaps.items) - first] = gaps.items >= 0
     # Every part must keep a node to itself. Entry (i, j) says whether gap i can come just beyond gap j.
-    own_far, own_near = far * (members >= 0), (1 - closure) * (members >= 0)
-    follows = (far @ (1 - far).T + closure @ (1 - closure).T == 0) & (own_near @ own_far.T > 0)
+    own_far, own_near = far & (members >= 0), ~closure & (members >= 0)
+    follows = ~_meet(far, ~far) & ~_meet(closure, ~closure) & _meet(own_near, own_far)
     usable = own_far.sum(axis=1) * own_near.sum(axis=1) > 0
     total, before = np.zeros(len(gaps)), np.full(len(gaps), -1)
     for gap in np.argsort(-far.sum(axis=1), kind="stable"):
@@ -105,3 +106,11 @@ def _best_chain(members: Longs, gaps: Ragged, first: int, gain: Floats) -> tuple
     # Only a node's first listing may say that it is in the hub as well.
     listed = np.where(part == low[member], members[member], nodes_of(members[member]))
     return Ragged.grouped(part, listed, len(nest)), float(total.max(initial=0.0))
+
+
+def _meet(a: Flags, b: Flags) -> Flags:
+    """Entry (i, j) says whether row i of `a` and row j of `b` share a member."""
+    padded = np.zeros((2, len(a), -(-a.shape[1] // 64) * 64), dtype=bool)
+    padded[:, :, : a.shape[1]] = a, b
+    words, others = np.packbits(padded, axis=2).view(np.uint64).transpose(0, 2, 1)
+    return np.asarray((words[:, :, None] & others[:, None, :]).any(axis=0))

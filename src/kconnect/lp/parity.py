@@ -32,20 +32,23 @@ def parity_rows(point: Point, cuts: NearCuts, rng: np.random.Generator, passes: 
         sums = light_odd_sums(Ragged.grouped(row[by_place], place[by_place], count), odd, weight[order])
         found.append(Ragged(sums.start, longs(order[sums.items])))
     sums = Ragged.joined(found)
-    sums = sums.take(_varied(sums, weight, np.concatenate([np.zeros(m), cuts.sets.sizes])))
+    sums = sums.take(
+        _varied(sums, weight, np.concatenate([np.zeros(m), cuts.sets.sizes]))[: 50 + point.problem.n // 2]
+    )
     is_cut = sums.items >= m
     return _with_skips(Rows.of(Kind.PARITY, cuts.sets.take(sums.items[is_cut] - m), sums.sums(is_cut)), point)
 
 
 def _varied(sums: Ragged, weight: Floats, size: Floats) -> Indices:
-    """The sums that are the best, by violation and then by size, of those that use one of their columns."""
+    """Best first, by violation against size: the sums that beat all others on a tenth of their columns."""
     owner = sums.owner
     violation = 1 - np.bincount(owner, weight[sums.items], len(sums))
     merit = violation / np.bincount(owner, size[sums.items] ** 0.5, len(sums)) ** 0.5
     rank, best = np.argsort(np.argsort(-merit, kind="stable")), np.full(len(weight), len(sums))
     np.minimum.at(best, sums.items, rank[owner])
     wins: Flags = best[sums.items] == rank[owner]
-    return np.flatnonzero(sums.sums(wins) * 10 >= sums.sizes)
+    chosen = np.flatnonzero(sums.sums(wins) * 10 >= sums.sizes)
+    return chosen[np.argsort(rank[chosen])]
 
 
 def _with_skips(rows: Rows, point: Point) -> Rows:

@@ -15,10 +15,11 @@ from kconnect.model.clock import Clock
 from kconnect.model.problem import Problem
 from kconnect.model.ragged import Ragged
 from kconnect.proof.bound import Proof
-from kconnect.proof.coefficients import Coefficients
+from kconnect.proof.coefficients import Coefficients, Entries
 from kconnect.proof.rows import Rows
 from kconnect.proof.validity import right_sides
 
+CREEP = 1 / 16
 _PATIENCE = 3
 """A row that is slack in this many solutions running leaves the program."""
 
@@ -35,6 +36,9 @@ class Relaxation:
     added. After a solve, `x` and `reduced` go by column, and `y` and `slack` by row.
     """
 
+    _WIDTH = 1
+    """How many of the program's columns stand for one candidate."""
+
     def __init__(
         self,
         problem: Problem,
@@ -46,7 +50,7 @@ class Relaxation:
     ) -> None:
         self.problem, self.rng, self.clock = problem, rng, clock
         self.columns, self.rows = NO_EDGES, Rows.joined([])
-        self.x = self.reduced = self.y = self.slack = self.sides = np.zeros(0)
+        self.x = self._by_column = self.reduced = self.y = self.slack = self.sides = np.zeros(0)
         self.proof: Proof | None = None
         """The best bound so far."""
         self._on_bound = on_bound
@@ -61,17 +65,20 @@ class Relaxation:
     @property
     def value(self) -> float:
         """The cost of x. It bounds nothing until pricing has been through every candidate."""
-        return float((self.columns.cost * self.x).sum())
+        return float((np.repeat(self.columns.cost, self._WIDTH) * self._by_column).sum())
 
     @property
     def point(self) -> Point:
         return Point.of(self.problem, self.columns, self.x)
 
-    def coefficients(self, rows: Rows) -> Coefficients:
-        return Coefficients(rows, self.problem.n, directed=self.problem.requirement.root is not None)
+    def _entries(self, rows: Rows, edges: Edges) -> Entries:
+        return Coefficients(rows, self.problem.n, directed=self.problem.requirement.root is not None).entries(
+            edges
+        )
 
     def add_columns(self, edges: Edges) -> None:
-        self._program.add_columns(edges.cost, self.coefficients(self.rows).entries(edges))
+        self._program.add_columns(np.repeat(edges.cost, self._WIDTH), self._entries(self.rows, edges))
+        self._by_column = np.pad(self._by_column, (0, len(edges) * self._WIDTH))
         self.columns = Edges.joined([self.columns, edges])
         self.x, self.reduced = np.pad(self.x, (0, len(edges))), np.pad(self.reduced, (0, len(edges)))
 
@@ -82,7 +89,7 @@ class Relaxation:
         sides = right_sides(rows, self.problem)
         rows, sides = rows.take(sides > 0), sides[sides > 0]
         if len(rows):
-            self._program.add_rows(sides, self.coefficients(rows).entries(self.columns))
+            self._program.add_rows(sides, self._entries(rows, self.columns))
             self.rows, self.sides = Rows.joined([self.rows, rows]), np.concatenate([self.sides, sides])
             self._marks = np.concatenate([self._marks, rows.marks()])
             self._idle = np.concatenate([self._idle, np.zeros(len(rows), dtype=np.int64)])
@@ -96,7 +103,9 @@ class Relaxation:
 
     def resolve(self) -> None:
         """Solves the program as it stands."""
-        self.x, self.reduced, left, self.y = self._program.solve(self.clock)
+        self._by_column, reduced, left, self.y = self._program.solve(self.clock)
+        self.x = np.minimum(self._by_column.reshape(-1, self._WIDTH).sum(axis=1), 1.0)
+        self.reduced = reduced.reshape(-1, self._WIDTH).min(axis=1)
         self.slack = left - self.sides
         self._idle = np.where(self.slack > ZERO, self._idle + 1, 0)
         self._purge()
@@ -110,26 +119,36 @@ class Relaxation:
             self.rows, self.sides, self.y = self.rows.take(~stale), self.sides[~stale], self.y[~stale]
             self.slack, self._marks, self._idle = self.slack[~stale], self._marks[~stale], self._idle[~stale]
 
+    def _enough(self, held: int) -> bool:
+        self.clock.check()
+        return held > 100_000 + 50 * self.problem.n
+
     def cuts_violated_by(self, x: Floats) -> Cuts:
-        def enough(held: int) -> bool:
-            self.clock.check()
-            return held > 100_000 + 50 * self.problem.n
-
         point = Point.of(self.problem, self.columns, x)
-        return violated_cuts(self.problem.requirement, point.ends, point.capacity, self.rng, enough)
+        return violated_cuts(self.problem.requirement, point.ends, point.capacity, self.rng, self._enough)
 
-    def add_violated_cuts(self, padded: bool = False) -> int:
-        """With `padded`, also seeks the cuts that the program could not dodge at no cost.
+    def _violated(self, padded: bool) -> tuple[Rows, bool]:
+        """Cuts that x violates, and whether one does so by more than rounding can explain.
 
-        Where many columns have no reduced cost, the next vertex just moves to another of them, and hundreds
-        of rounds pass with little gain. Giving them all a little capacity finds the cuts that matter.
+        The first cuts that flows find are often those that the next vertex dodges at no cost, and hundreds
+        of rounds can pass with little gain. A little capacity on the ways to dodge finds those that matter:
+        on every column if paths may run through nodes that need less, else on those of no reduced cost.
         """
+        found = []
+        if not self.problem.requirement.uniform:
+            found.append(self.cuts_violated_by(np.maximum(self.x, CREEP)).sets)
+            if len(found[0]) >= 3:
+                return Rows.cuts(found[0]), False
         cuts = self.cuts_violated_by(self.x)
-        found = [cuts.sets]
         if padded and len(cuts):
             found.append(self.cuts_violated_by(np.maximum(self.x, (self.reduced < self._tolerance) / 8)).sets)
-        added = self.add_rows(Rows.cuts(Ragged.joined(found)))
-        if not added and (np.ceil(cuts.value) - cuts.value > 1e-4).any():
+        return Rows.cuts(Ragged.joined([cuts.sets, *found])), bool(
+            (np.ceil(cuts.value) - cuts.value > 1e-4).any()
+        )
+
+    def add_violated_cuts(self, padded: bool = False) -> int:
+        rows, plainly = self._violated(padded)
+        if not (added := self.add_rows(rows)) and plainly:
             raise SolverFailure("HiGHS returned a point that violates its own rows")
         return added
 
@@ -165,9 +184,8 @@ class Relaxation:
             flat = moved < least_gain * value
             added = 0 if flat else self.add_violated_cuts(padded=rounds >= padding_due)
             if not added or rounds >= pricing_due:
-                pricing_due = rounds + 1 + rounds // 2
                 added += self.add_missing_columns()
-            if not added or (
-                flat and self.proof is not None and value - self.proof.bound < 5 * least_gain * value
-            ):
-                return
+                unproved = np.inf if self.proof is None else value - self.proof.bound
+                if not added or (flat and unproved < 5 * least_gain * value):
+                    return
+                pricing_due = rounds + 1 + (rounds // 2 if unproved < 1e-3 * value else 0)

@@ -14,7 +14,8 @@ from kconnect.model.arrays import Floats, ints
 from kconnect.model.candidates import Ceiling, Edges
 from kconnect.model.problem import Problem
 from kconnect.proof.coefficients import Coefficients
-from kconnect.proof.rows import Rows
+from kconnect.proof.roles import worth_in_best_role
+from kconnect.proof.rows import Kind, Rows
 
 TOLERANCE = 1e-9
 """Unless costs are whole numbers, a design within this fraction of a bound is optimal."""
@@ -40,17 +41,19 @@ class Pricer:
     """
 
     def __init__(self, problem: Problem, rows: Rows, y: Floats) -> None:
-        self._problem = problem
+        self._problem, self._rows = problem, rows
         self._coefficients = Coefficients(rows, problem.n, directed=problem.requirement.root is not None)
         delta = _EPSILON * (2 * self._coefficients.depth + 32)
         self._y_for_worth, self._y_for_sides = y * (1 - delta), y * (1 - 2 * delta)
 
     def reduced_costs(self, edges: Edges) -> Floats:
+        if (self._rows.kind >= Kind.CORE).any():
+            return edges.cost - worth_in_best_role(self._rows, self._coefficients, edges, self._y_for_worth)
         return edges.cost - self._coefficients.worth(edges, self._y_for_worth)
 
     def below(self, margin: float) -> Iterator[tuple[Edges, Floats, int]]:
         """In batches: the candidates of reduced cost under `margin`, those costs, and how many it saw."""
-        n, y = self._problem.n, self._y_for_worth
+        n, y = self._problem.n, self._y_for_worth * np.where(self._rows.kind == Kind.INFLOW, 2, 1)
         potential = self._coefficients.envelope(ints(np.arange(n)), ints(np.full(n, n)), y)
         ceiling = Ceiling(potential, lambda u, v: self._coefficients.envelope(u, v, y), margin)
         for batch in self._problem.candidates.under(ceiling):

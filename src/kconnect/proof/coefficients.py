@@ -5,6 +5,7 @@ is the hub, and otherwise 2. In every other kind it is ⌈t/2⌉, where t counts
 one end in U and the other in W, less one if the row skips the edge.
 """
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -126,6 +127,12 @@ class Coefficients:
         self._mode = _DIRECTED if directed else _UNDIRECTED
         self.depth = int(by_node.sizes.max())
         """The most sets that hold one node."""
+
+    def directed(self) -> "Coefficients":
+        """The same rows for arcs u → v, which cross a set only by entering U."""
+        other = copy.copy(self)
+        other._mode = _DIRECTED
+        return other
 
     def entries(self, edges: Edges) -> Entries:
         ends = ints(edges.u), ints(edges.v), longs(edges.key)

@@ -23,6 +23,9 @@ class Kind(IntEnum):
     """Disjoint sides that share one Γ. The nodes that are left form one more part."""
     CHAIN = 3
     """Parts in a line. The nodes in none, and those written ~v too, form a hub next to them all."""
+    CORE = 4
+    INFLOW = 5
+    """One set each, as `roles` describes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +44,8 @@ class Rows:
         return Rows(ints(np.full(len(counts), kind)), offsets(counts), sets, skips)
 
     @staticmethod
-    def cuts(sets: Ragged) -> "Rows":
-        return Rows.of(Kind.CUT, sets, np.ones(len(sets), dtype=np.int64))
+    def cuts(sets: Ragged, kind: Kind = Kind.CUT) -> "Rows":
+        return Rows.of(kind, sets, np.ones(len(sets), dtype=np.int64))
 
     @staticmethod
     def degrees(n: int) -> "Rows":

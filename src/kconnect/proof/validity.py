@@ -13,17 +13,23 @@ from kconnect.model.candidates import Edges
 from kconnect.model.problem import Problem, Requirement
 from kconnect.model.ragged import Ragged
 from kconnect.proof.coefficients import Coefficients
+from kconnect.proof.roles import core_of, root_of
 from kconnect.proof.rows import Kind, Rows
 
 
 def right_sides(rows: Rows, problem: Problem) -> Floats:
     """What the chosen candidates must add up to in each row. No set may list a node twice."""
     requirement = problem.requirement
-    cuts = _demands(rows.sets, requirement) - _from_existing(Rows.cuts(rows.sets), problem)
+    crossing = _from_existing(Rows.cuts(rows.sets), problem)
+    cuts = _demands(rows.sets, requirement) - crossing
+    if (rows.kind >= Kind.CORE).any():
+        kind = rows.kind[rows.row_of_set]
+        cuts = np.where(kind == Kind.CORE, _demands(rows.sets, core_of(requirement)) - crossing, cuts)
+        cuts = np.where(kind == Kind.INFLOW, 2 * (_needs_inflow(rows.sets, requirement) - crossing), cuts)
     # Halving and rounding up is Chvátal's step. For a lone cut there is nothing to halve.
     halved = -((rows.skips.sizes - rows.totals(cuts)) // 2)
     sides = np.where(rows.kind == Kind.PARITY, halved, rows.totals(cuts) * (rows.counts == 1))
-    if len(others := np.flatnonzero(rows.kind >= Kind.PARTITION)):
+    if len(others := np.flatnonzero((rows.kind == Kind.PARTITION) | (rows.kind == Kind.CHAIN))):
         chosen = rows.take(others)
         for i, row in enumerate(others):
             parts = [chosen.sets[s] for s in range(chosen.first[i], chosen.first[i + 1])]
@@ -51,6 +57,11 @@ def _demands(sets: Ragged, requirement: Requirement) -> Longs:
         both = (sets.sums(in_side & (needs >= level)) > 0) & (sets.sums(needs >= level) < count)
         paths[both] = level
     return paths - sets.sums(~in_side)
+
+
+def _needs_inflow(sets: Ragged, requirement: Requirement) -> Longs:
+    barred = (sets.items < 0) | (sets.items == root_of(requirement))
+    return longs((sets.sums(requirement.needs[nodes_of(sets.items)] > 0) > 0) & (sets.sums(barred) == 0))
 
 
 def _level_outside(listed: Longs, requirement: Requirement) -> int:
