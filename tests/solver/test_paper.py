@@ -175,7 +175,7 @@ def test_each_phase_costs_at_most_twice_the_relaxation_however_the_roots_are_cho
     solution = solved(problem, "cheriyan-vegh", second_roots=second_roots)
     phases = {phase.name: phase for phase in solution.phases}
     paid = [phases[name].cost for name in ("rooted-1", "rooted-2", "rounding")]
-    assert max(paid) <= 2 * phases["relaxation"].cost
+    assert max(paid) <= 2 * relax(opened(problem)).value
     assert solution.cost == sum(paid) + phases["prune"].cost
     assert len(phases["rooted-1"].roots) == len(set(phases["rooted-2"].roots)) == k
     assert solution.guarantee == 6
