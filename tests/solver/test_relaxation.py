@@ -40,6 +40,16 @@ def test_the_bound_scales_with_the_costs(factor):
         assert relax(opened(scaled)).proof.bound / factor == pytest.approx(lp_value(problem))
 
 
+def test_a_very_dear_edge_in_the_first_design_does_not_weaken_the_bound():
+    for problem in small_problems(6, 8, ks=(2, 3)):
+        problem = replace(problem, requirement=replace(problem.requirement, node_failures=False))
+        edges = problem.candidates.edges
+        candidates = [*np.column_stack([edges.ends, edges.cost]), (0, 1, 1e17)]
+        run = opened(dear := problem_of(problem.requirement.needs, candidates, problem.existing, False))
+        run.offer(dear.candidates.edges, even_if_dearer=True)
+        assert relax(run).proof.bound == pytest.approx(lp_value(problem))
+
+
 @pytest.mark.parametrize("k", [2, 3])
 def test_pricing_points_by_cells_gives_the_value_of_all_pairs_at_once(k, monkeypatch):
     monkeypatch.setattr(pairs, "FEW_POINTS", 0)
