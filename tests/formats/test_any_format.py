@@ -32,7 +32,7 @@ SAVINGS = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "no last line end": lambda text: text.rstrip().encode(),
-    "gzip": lambda text: gzip.compress(text.encode()),
+    "gzip": lambda text: gzip.compress(text.encode(), mtime=0),
     "zip": lambda text: zipped(text, "inner"),
 }
 
@@ -89,7 +89,7 @@ BOMB = '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]>
         ("source,target\n", "no nodes or edges"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00", "binary"),
         ("from,to\nZürich,Genève\nMálaga,".encode() + b"\xe9\n", "line 3: this is not utf-8"),
-        (gzip.compress(b"a,b\n" * 99)[:-9], "cut short"),
+        (gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], "cut short"),
         (zipped("a,b", "one", "two"), "2 files"),
         ('<?xml version="1.0"?><html/>', "not GraphML"),
         (BOMB, "entities"),

@@ -15,6 +15,7 @@ from kconnect.model.arrays import ints
 from kconnect.model.candidates import Edges
 from kconnect.model.ragged import Ragged
 from kconnect.proof.coefficients import Coefficients
+from kconnect.proof.roles import entries_by_role
 from kconnect.proof.rows import Kind, Rows
 from kconnect.proof.validity import right_sides
 
@@ -82,6 +83,34 @@ def test_random_and_malformed_rows_hold_for_every_design(node_failures, uniform)
         assert (sides <= least).all()
         tight.update(rows.kind[(sides == least) & (sides > 0)].tolist())
     assert tight == {Kind.CUT, Kind.PARITY, Kind.PARTITION, Kind.CHAIN}
+
+
+@pytest.mark.parametrize("node_failures", [True, False])
+def test_rows_by_role_hold_for_every_design_once_its_edges_have_roles(node_failures):
+    rng, tight = np.random.default_rng(5), set()
+    for problem in small_problems(5, 12, node_failures, uniform=False):
+        sets = Ragged.of(any_set(rng, problem.n, node_failures and i % 2) for i in range(60))
+        rows = Rows.joined([Rows.cuts(sets, Kind.CORE), Rows.cuts(sets, Kind.INFLOW)])
+        edges, sides = every_candidate(problem), right_sides(rows, problem)
+        entries, matrix = entries_by_role(rows, problem.n, edges), np.zeros((len(rows), 3 * len(edges)))
+        matrix[entries.row, entries.edge] = entries.value
+        designs = every_design(problem)
+        for design in designs[np.argsort(designs.sum(axis=1), kind="stable")[:15]]:
+            chosen = np.flatnonzero(design)
+            graph = nx.MultiGraph([*problem.existing.tolist(), *edges.ends[chosen].tolist()])
+            root = int(problem.requirement.needs.argmax())
+            cycles = nx.Graph(graph)
+            cycles.remove_edges_from(list(nx.bridges(graph)))
+            core = nx.node_connected_component(cycles, root)
+            depth = nx.multi_source_dijkstra_path_length(graph, core)
+            roles = [
+                0 if {u, v} <= core else 1 if depth.get(u, 0) < depth.get(v, 0) else 2
+                for u, v in edges.ends[chosen].tolist()
+            ]
+            left = matrix[:, 3 * chosen + np.array(roles, dtype=int)].sum(axis=1)
+            assert (left >= sides).all()
+            tight.update(rows.kind[(left == sides) & (sides > 0)].tolist())
+    assert tight == {Kind.CORE, Kind.INFLOW}
 
 
 @pytest.mark.parametrize("k", [1, 2, 3, 4])

@@ -61,13 +61,11 @@ def _tighten(run: Run, improver: Improver, effort: _Effort) -> None:
             improver.work(2)
     with improver.meanwhile():
         relaxation = relax(run, least_gain=0.0 if run.problem.n < 500 else 2e-4)
-    _search_from(run, improver, relaxation, sweeps=1)
-    finished = False
+    _search_from(run, improver, relaxation, 1 if run.settings.stronger_rows else effort.sweeps)
+    finished = not run.settings.stronger_rows
     while not finished:
-        with improver.meanwhile():
-            finished = not run.settings.stronger_rows or strengthen(
-                run, relaxation, effort.rounds, improver.guide
-            )
+        with run.bounding_phase("strengthening"), improver.meanwhile():
+            finished = strengthen(run, relaxation, effort.rounds, improver.guide)
         _search_from(run, improver, relaxation, effort.sweeps)
     if moderate:
         with run.phase("dive"):

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from kconnect.algorithms.run import Run
+from kconnect.algorithms.tightening import strengthen
 from kconnect.flow.separation import violated_cuts
 from kconnect.lp.highs import SolverFailure
 from kconnect.lp.point import Point
@@ -26,12 +27,14 @@ from kconnect.proof.validity import right_sides
 
 _REMEMBERED = 400
 """How many of the rows found in the tree serve, beside the root's, to build stronger ones."""
+_SCOUTING = 50
+"""Nodes for a first run on few edges."""
 _RESOLUTION = 1e-4
 """SCIP can be trusted to tell scaled costs apart if they differ by this much."""
 
 
-class _TooCoarse(Exception):
-    """The design has become so much cheaper that SCIP, at its scale, can no longer tell if it is the best."""
+class _Restart(Exception):
+    """The design has become so much cheaper that the program's edges or scale no longer suit it."""
 
 
 def _to_the_unit(cost: float, integral: bool) -> bool:
@@ -45,30 +48,62 @@ def _scale(run: Run) -> float:
     return max(cost_scale(run.design), least)
 
 
+def _proof_of(relaxation: Relaxation) -> Proof:
+    if relaxation.proof is None:
+        raise SolverFailure("The relaxation gave no bound to branch from")
+    return relaxation.proof
+
+
 def exact(run: Run, relaxation: Relaxation, on_point: Callable[[Point], object], most_nodes: float) -> None:
     """Improves the run's design and bound, up to a proof unless the tree outgrows `most_nodes`."""
-    most_edges = 2000 + len(run.design) + 20 * run.problem.n
-    if (proof := relaxation.proof) is None:
-        raise SolverFailure("The relaxation gave no bound to branch from")
+    proof, few = _proof_of(relaxation), len(run.design) + 3 * run.problem.n
+    # A wide gap leaves many edges, and makes every node slow. So first narrow it from both sides: by a
+    # short run on the likeliest edges, and by more patience at the root.
+    if (
+        most_nodes > _SCOUTING
+        and len(_survivors(run, proof, run.design.total - proof.bound, 3 * few)[0]) == 3 * few
+    ):
+        _branch(run, relaxation.rows, proof, on_point, few, _SCOUTING)
+        if run.settings.stronger_rows:
+            strengthen(run, relaxation, most_nodes, on_point, patience=25)
+        proof = _proof_of(relaxation)
+    most_edges = 2000 + 7 * few
+    while not _branch(run, relaxation.rows, proof, on_point, most_edges, most_nodes):
+        if most_nodes < math.inf:
+            return
+        most_edges *= 4
+    if most_nodes == math.inf:
+        raise SolverFailure("SCIP ended without a proof")
+
+
+def _branch(
+    run: Run,
+    rows: Rows,
+    proof: Proof,
+    on_point: Callable[[Point], object],
+    most_edges: int,
+    most_nodes: float,
+) -> bool:
+    """One run of SCIP, which a proof ends by stopping the clock. Returns whether it had every survivor."""
     while True:
         gap = run.design.total - proof.bound
         edges, reduced, margin = _survivors(run, proof, gap, most_edges)
-        oracle = _Oracle(
-            run, edges, relaxation.rows, math.inf if margin >= gap else proof.bound + margin, on_point
+        ceiling = math.inf if margin >= gap else proof.bound + margin
+        # Once the gap has halved, a fresh start has far fewer edges.
+        restart_below = (
+            proof.bound + gap / 2 if len(edges) > len(run.design) + 4 * run.problem.n else -math.inf
         )
-        rows, forced = oracle.block(relaxation.rows), reduced <= -gap
+        oracle = _Oracle(run, edges, rows, ceiling, restart_below, on_point)
         try:
-            ending = branch_and_cut(edges.cost, forced, rows, oracle, oracle.scale, run.clock, most_nodes)
+            ending = branch_and_cut(
+                edges.cost, reduced <= -gap, oracle.block(rows), oracle, oracle.scale, run.clock, most_nodes
+            )
             oracle.report(*ending, last=True)
-        except _TooCoarse:
+        except _Restart:
             run.clock.check()
             continue
         run.clock.check()
-        if most_nodes < math.inf:
-            return
-        if margin >= gap:
-            raise SolverFailure("SCIP ended without a proof")
-        most_edges *= 4
+        return margin >= gap
 
 
 def _survivors(run: Run, proof: Proof, margin: float, most: int) -> tuple[Edges, Floats, float]:
@@ -96,11 +131,17 @@ class _Oracle:
     """Answers SCIP for the program on `edges`. A design with any other candidate costs at least `ceiling`."""
 
     def __init__(
-        self, run: Run, edges: Edges, known: Rows, ceiling: float, on_point: Callable[[Point], object]
+        self,
+        run: Run,
+        edges: Edges,
+        known: Rows,
+        ceiling: float,
+        restart_below: float,
+        on_point: Callable[[Point], object],
     ) -> None:
         self._run, self._edges, self._known, self._ceiling = run, edges, known, ceiling
         self._on_point, self._rng = on_point, run.rng.spawn(1)[0]
-        self._recent = Rows.joined([])
+        self._restart_below, self._recent = restart_below, Rows.joined([])
         self._node = self._rounds = 0
         self._worth_reporting = 0.0
         self.scale = _scale(run)
@@ -124,15 +165,16 @@ class _Oracle:
         return None
 
     def separate(self, x: Floats) -> Block:
+        if self._run.design.total < self._restart_below:
+            raise _Restart
         point = Point.of(self._run.problem, self._edges, np.clip(x, 0.0, 1.0))
         rows = self._cuts(point)
         if not len(rows):
             self._on_point(point)
         self._rounds += 1
         if self._run.settings.stronger_rows and (self._rounds <= 3 or self._node <= 1):
-            chains = self._node <= 1 or (
-                self._rounds == 1 and self._node % 4 == 0
-            )  # They are the slow family.
+            # Chains are the slow family.
+            chains = self._node <= 1 or (self._rounds == 1 and self._node % 4 == 0)
             known = Rows.joined([self._known, self._recent])
             rows = Rows.joined([rows, stronger_rows(point, known, self._rng, chains)])
             recent = Rows.joined([self._recent, rows])
@@ -149,7 +191,7 @@ class _Oracle:
     def report(self, bound: float, nodes: int, last: bool = False) -> None:
         run = self._run
         if _scale(run) > 4 * self.scale:
-            raise _TooCoarse
+            raise _Restart
         if nodes != self._node:
             self._node, self._rounds = nodes, 0
         # Past the limit nothing better is left. Short of it, SCIP's rounding errors must not lift the bound.

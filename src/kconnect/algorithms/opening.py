@@ -1,5 +1,6 @@
 """What every method starts from: a valid design and a valid bound, quickly."""
 
+import contextlib
 import time
 
 import numpy as np
@@ -12,6 +13,7 @@ from kconnect.flow.separation import deficient_cuts
 from kconnect.lp.pricing import price
 from kconnect.model.arrays import Floats
 from kconnect.model.candidates import NO_EDGES, Edges
+from kconnect.model.clock import Stopped
 from kconnect.model.problem import NoDesign
 from kconnect.model.ragged import Ragged
 from kconnect.proof.rows import Rows
@@ -47,8 +49,10 @@ def open_run(run: Run) -> None:
         run.offer(tree, even_if_dearer=True)
         run.offer_bound(skyline)
         return
-    y = _degree_multipliers(run.support, sides)
-    if (proof := price(problem, degrees, sides, y, run.support, 0.0, run.clock).proof) is not None:
-        run.offer_bound(proof)
+    proof, y = None, _degree_multipliers(run.support, sides)
+    with contextlib.suppress(Stopped):
+        proof = price(problem, degrees, sides, y, run.support, 0.0, run.clock).proof
     # The support may hold free edges that serve no purpose, so an equal cost is an improvement too.
     run.offer(prune(problem, run.support, run.clock, quick=True), even_if_dearer=True)
+    if proof is not None:
+        run.offer_bound(proof)

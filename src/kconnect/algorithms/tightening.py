@@ -19,23 +19,29 @@ def cutting_round(run: Run, relaxation: Relaxation, stronger: bool) -> bool:
 
 
 def strengthen(
-    run: Run, relaxation: Relaxation, most_rounds: float, on_point: Callable[[Point], object]
+    run: Run,
+    relaxation: Relaxation,
+    most_rounds: float,
+    on_point: Callable[[Point], object],
+    patience: int = 5,
 ) -> bool:
-    """Adds stronger rows until five rounds together close little of the gap.
+    """Adds stronger rows until `patience` rounds together close little of the gap.
 
     It breaks off, and returns False, when half of the time that was left has gone.
     """
     values: list[float] = []
     until, finished = time.monotonic() + max(run.seconds_left / 2, 1.0), True
-    with run.bounding_phase("strengthening"):
-        while len(values) < most_rounds and cutting_round(run, relaxation, stronger=True):
-            on_point(relaxation.point)
-            values.append(relaxation.value)
-            if len(values) % (3 if run.problem.n < 500 else 1) == 0:
-                relaxation.add_missing_columns()
-            if len(values) > 5 and values[-1] - values[-6] < 0.03 * (run.design.total - values[-1]):
-                break
-            if not (finished := time.monotonic() < until):
-                break
-        relaxation.solve(least_gain=1e-5 if run.problem.n < 500 else 1e-3)
+    while finished and len(values) < most_rounds and cutting_round(run, relaxation, stronger=True):
+        on_point(relaxation.point)
+        values.append(relaxation.value)
+        if len(values) % (3 if run.problem.n < 500 else 1) == 0:
+            relaxation.add_missing_columns()
+        if len(values) > patience and values[-1] - values[-1 - patience] < 0.03 * (
+            run.design.total - values[-1]
+        ):
+            break
+        if len(values) == 1 + patience // 2 and values[-1] <= values[0] * (1 + 1e-9):
+            break
+        finished = time.monotonic() < until
+    relaxation.solve(least_gain=1e-5 if run.problem.n < 500 else 1e-3)
     return finished

@@ -24,8 +24,9 @@ def attempt(g: Subgraph, r: Needs, p: Paths, change: Longs, first: int, last: in
     lack = 0
     # Most refusals come from a small cut, so every dropped edge gets a glance before any gets more.
     for thorough in range(1 if last - first == 1 else 0, 2):
+        lack = max(lack, 0)
         for i in range(first, last):
-            if change[i] < 0 and lack <= 0:
+            if change[i] < 0 and (lack == 0 or (lack < 0 and not thorough)):
                 lack = shortfall(g, r, p, ~change[i], limit if thorough else GLANCE)
     for i in range(first, last if lack else first):
         switch(g, max(change[i], ~change[i]), change[i] < 0)

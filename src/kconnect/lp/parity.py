@@ -39,6 +39,11 @@ def parity_rows(point: Point, cuts: NearCuts, rng: np.random.Generator, passes: 
     return _with_skips(Rows.of(Kind.PARITY, cuts.sets.take(sums.items[is_cut] - m), sums.sums(is_cut)), point)
 
 
+def handshake_row(point: Point) -> Rows:
+    """Half the sum of all degree rows: where the needs have an odd total, some node has an edge to spare."""
+    return Rows.of(Kind.PARITY, Rows.degrees(point.problem.n).sets, [point.problem.n])
+
+
 def _varied(sums: Ragged, weight: Floats, size: Floats) -> Indices:
     """Best first, by violation against size: the sums that beat all others on a tenth of their columns."""
     owner = sums.owner
@@ -48,7 +53,9 @@ def _varied(sums: Ragged, weight: Floats, size: Floats) -> Indices:
     np.minimum.at(best, sums.items, rank[owner])
     wins: Flags = best[sums.items] == rank[owner]
     chosen = np.flatnonzero(sums.sums(wins) * 10 >= sums.sizes)
-    return chosen[np.argsort(rank[chosen])]
+    # A large sum never wins that way, yet may say what no small one can.
+    widest = np.argsort(-violation * sums.sizes, kind="stable")[:2]
+    return np.concatenate([widest, chosen[np.argsort(rank[chosen])]])
 
 
 def _with_skips(rows: Rows, point: Point) -> Rows:

@@ -1,0 +1,116 @@
+"""The relaxation, the connectivity check, the paper's algorithm and the command's start."""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import igraph
+import networkx as nx
+from harness import header, in_fresh_process, line, main, percent, reference, tsplib, uniform
+
+import kconnect
+
+
+def relaxation(data):
+    """LP-VC against every `lp` value of the reference table."""
+    errors = {}
+    for row in reference(data):
+        if not math.isnan(row.lp):
+            result = row.solve(data, method="rounding")
+            # The last bound is rounded up where costs are whole. The certificate's is not.
+            errors[row.name, row.survive, row.k] = abs(result.certificate["root_bound"] - row.lp) / max(
+                row.lp, 1
+            )
+    header("Rows", "Within 1e-6", "Largest relative difference")
+    line(len(errors), sum(error <= 1e-6 for error in errors.values()), f"{max(errors.values()):.1e}")
+    for key, error in errors.items():
+        if error > 1e-6:
+            print("differs:", key, error)
+
+
+def _timed(function, *arguments, repeats=1):
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        value = function(*arguments)
+        seconds.append(time.perf_counter() - began)
+    return value, min(seconds)
+
+
+def check(data):
+    """`check` on a NetworkX graph, conversion included, beside NetworkX and igraph."""
+    header("Graph", "Nodes", "kconnect", "NetworkX", "Ratio", "igraph", "Ratio")
+    for n in (1000, 100_000):
+        designed = kconnect.design(uniform(n), 3, gap=0.5).edges
+        for name, graph in (
+            ("a design for k = 3", nx.Graph(designed)),
+            ("random cubic", nx.random_regular_graph(3, n, seed=1)),
+        ):
+            survey, ours = _timed(kconnect.check, graph, repeats=5 if n == 1000 else 1)
+            peers = ["", "", "", ""]
+            if n == 1000:
+                first, slow = _timed(nx.node_connectivity, graph)
+                second, compiled = _timed(igraph.Graph(list(graph.edges)).vertex_connectivity)
+                assert survey.connectivity == first == second == 3
+                peers = [
+                    f"{slow:.1f} s",
+                    f"{slow / ours:,.0f}",
+                    f"{compiled:.1f} s",
+                    f"{compiled / ours:,.0f}",
+                ]
+            line(name, f"{n:,}", f"{ours * 1000:,.1f} ms", *peers)
+
+
+def _by_the_paper(data, name, k):
+    result = kconnect.design(tsplib(data, name) if name else uniform(10_000), k, method="cheriyan-vegh")
+    return (
+        result.seconds,
+        result.cost / result.lower_bound,
+        {phase.name: phase.seconds for phase in result.phases},
+    )
+
+
+def phases(data):
+    """The paper's algorithm on all pairs, in seconds."""
+    names = ["rooted-1", "rooted-2", "rounding", "prune"]
+    header("Instance", "k", "Total", "Start and LP-VC", *names, "Above the bound", "Memory")
+    for name, ks in ((None, (2, 3, 5)), ("dsj1000", (2, 3)), ("fl3795", (2, 3)), ("usa13509", (3,))):
+        for k in ks:
+            (total, ratio, seconds), memory = in_fresh_process(_by_the_paper, data, name, k)
+            times = [total, total - sum(seconds.values()), *(seconds[phase] for phase in names)]
+            line(
+                name or "10,000 uniform",
+                k,
+                *(f"{t:.1f}" for t in times),
+                percent(ratio - 1, 1),
+                f"{memory} MB",
+            )
+
+
+def start(data):
+    """Whole commands on berlin52, from an empty cache of compiled code."""
+    command = [Path(sys.executable).with_name("kconnect")]
+    solve = [*command, "design", data / "tsplib" / "berlin52.tsp", "-k", "3"]
+    header("Command", "Seconds")
+    with tempfile.TemporaryDirectory() as cache:
+
+        def run(arguments):
+            subprocess.run(
+                arguments, env={**os.environ, "NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
+            )
+
+        for name, arguments, repeats in (
+            ("first run, which compiles", solve, 1),
+            ("`design -k 3`", solve, 3),
+            ("`design -k 3 --method cheriyan-vegh`", [*solve, "--method", "cheriyan-vegh"], 3),
+            ("`--help`", [*command, "--help"], 3),
+        ):
+            line(name, f"{_timed(run, arguments, repeats=repeats)[1]:.2f}")
+
+
+if __name__ == "__main__":
+    main(relaxation, check, phases, start)
