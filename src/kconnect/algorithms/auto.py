@@ -65,7 +65,9 @@ def _tighten(run: Run, improver: Improver, effort: _Effort) -> None:
     finished = not run.settings.stronger_rows
     while not finished:
         with run.bounding_phase("strengthening"), improver.meanwhile():
-            finished = strengthen(run, relaxation, effort.rounds, improver.guide)
+            finished = strengthen(
+                run, relaxation, effort.rounds, improver.guide, 12 if run.problem.n < 500 else 5
+            )
         _search_from(run, improver, relaxation, effort.sweeps)
     if moderate:
         with run.phase("dive"):

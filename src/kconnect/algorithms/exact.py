@@ -176,10 +176,20 @@ class _Oracle:
             # Chains are the slow family.
             chains = self._node <= 1 or (self._rounds == 1 and self._node % 4 == 0)
             known = Rows.joined([self._known, self._recent])
-            rows = Rows.joined([rows, stronger_rows(point, known, self._rng, chains)])
+            rows = Rows.joined([rows, self._deepest(stronger_rows(point, known, self._rng, chains), x)])
             recent = Rows.joined([self._recent, rows])
             self._recent = recent.take(np.arange(len(recent))[-_REMEMBERED:])
         return self.block(rows)
+
+    def _deepest(self, rows: Rows, x: Floats) -> Rows:
+        """The few rows that cut x off by the greatest distance. Handing a row to SCIP is slow."""
+        if len(rows) <= (most := 10 + self._run.problem.n // 50):
+            return rows
+        (edge, row, value), sides = self.block(rows)
+        violation = sides - np.bincount(row, value * x[edge], len(rows))
+        return rows.take(
+            np.argsort(-violation / np.sqrt(1 + np.bincount(row, value**2, len(rows))), kind="stable")[:most]
+        )
 
     @property
     def limit(self) -> float:

@@ -23,7 +23,7 @@ def strengthen(
     relaxation: Relaxation,
     most_rounds: float,
     on_point: Callable[[Point], object],
-    patience: int = 5,
+    patience: int,
 ) -> bool:
     """Adds stronger rows until `patience` rounds together close little of the gap.
 
