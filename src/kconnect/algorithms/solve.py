@@ -31,7 +31,7 @@ _METHODS = {
     "rounding": by_rounding,
     "cheriyan-vegh": by_the_paper,
 }
-_GRACE = 0.4
+_GRACE = 0.8
 """Seconds that the first design may take, whatever the limit, to be given a bound and pruned."""
 _HISTORY = 300
 

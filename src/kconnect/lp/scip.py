@@ -1,5 +1,7 @@
 """A 0/1 program whose rows are supplied as they are needed. Only this imports PySCIPOpt."""
 
+import contextlib
+import ctypes
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
@@ -150,6 +152,17 @@ class Ending(NamedTuple):
     nodes: int
 
 
+def _interrupt(model: Any) -> None:
+    """Ends the solve from another thread, even inside a long LP, which PySCIPOpt has no call for."""
+    if model.getStage() != SCIP_STAGE.SOLVING:
+        return
+    model.interruptSolve()
+    unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    address = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(model.to_ptr(False), b"scip")
+    with contextlib.suppress(AttributeError, OSError):  # Where the library hides it, the LP runs to its end.
+        ctypes.PyDLL(pyscipopt.scip.__file__).SCIPinterruptLP(ctypes.c_void_p(address), True)
+
+
 def branch_and_cut(
     costs: Floats, forced: Flags, rows: Block, oracle: Oracle, scale: float, clock: Clock, most_nodes: float
 ) -> Ending:
@@ -172,12 +185,8 @@ def branch_and_cut(
     )
     model.setObjlimit(oracle.limit * scale)
 
-    def interrupt() -> None:
-        if model.getStage() == SCIP_STAGE.SOLVING:
-            model.interruptSolve()
-
     try:
-        with clock.interruptible(interrupt):
+        with clock.interruptible(lambda: _interrupt(model)):
             model.optimizeNogil()
     except Exception as error:
         clock.check()
