@@ -66,7 +66,9 @@ def check(data):
 
 
 def _by_the_paper(data, name, k):
-    result = kconnect.design(tsplib(data, name) if name else uniform(10_000), k, method="cheriyan-vegh")
+    result = kconnect.design(
+        tsplib(data, name) if name else uniform(10_000), k, method="cheriyan-vegh", time_limit=120
+    )
     return (
         result.seconds,
         result.cost / result.lower_bound,
@@ -75,13 +77,13 @@ def _by_the_paper(data, name, k):
 
 
 def phases(data):
-    """The paper's algorithm on all pairs, in seconds."""
+    """The paper's algorithm on all pairs, in seconds, for two minutes at most."""
     names = ["rooted-1", "rooted-2", "rounding", "prune"]
     header("Instance", "k", "Total", "Start and LP-VC", *names, "Above the bound", "Memory")
     for name, ks in ((None, (2, 3, 5)), ("dsj1000", (2, 3)), ("fl3795", (2, 3)), ("usa13509", (3,))):
         for k in ks:
             (total, ratio, seconds), memory = in_fresh_process(_by_the_paper, data, name, k)
-            times = [total, total - sum(seconds.values()), *(seconds[phase] for phase in names)]
+            times = [total, total - sum(seconds.values()), *(seconds.get(phase, 0) for phase in names)]
             line(
                 name or "10,000 uniform",
                 k,

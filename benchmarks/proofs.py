@@ -42,10 +42,10 @@ def proved(data):
 
 
 def unproved(data):
-    """Rows for k = 3 that the table leaves open, by `exact` for up to two minutes."""
+    """Rows for k = 3 that the table leaves open, by `exact` for up to two minutes, or half a minute on pr144 and pr226."""
     header("Instance", "`best`", "Cost", "Status", "Gap", "Seconds")
     for row in rows_named(data, *((name, 3) for name in ("gr137", "pr144", "si175", "pr226", "lin318"))):
-        result = row.solve(data, method="exact", time_limit=LIMIT)
+        result = row.solve(data, method="exact", time_limit=30 if row.name.startswith("pr") else LIMIT)
         line(
             row.name,
             f"{row.best:,.0f}",
@@ -95,9 +95,9 @@ def race(data):
 
 
 def verify(data):
-    """Writing and verifying the result of a minute on usa13509 at k = 3."""
+    """Writing and verifying a result for usa13509 at k = 3."""
     (row,) = rows_named(data, ("usa13509", 3))
-    result = row.solve(data, time_limit=60)
+    result = row.solve(data, gap=0.005)
     with tempfile.TemporaryDirectory() as folder:
         result.write(path := Path(folder, "result.json"))
         began = time.monotonic()

@@ -1,6 +1,8 @@
 """The default method under a time limit, beside the paper's algorithm and the textbook model."""
 
+import multiprocessing
 import statistics
+from concurrent.futures import ProcessPoolExecutor
 
 from harness import header, in_fresh_process, line, main, percent, reference, rows_named, tsplib, uniform
 from textbook import textbook
@@ -18,7 +20,11 @@ def small(data):
         for method in ("auto", "cheriyan-vegh"):
             result = row.solve(data, method=method, time_limit=5)
             answers[method].append((result.cost, result.status == "optimal"))
-        answers["textbook model"].append(textbook(row.network(data), row.k, 5)[:2])
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:  # It uses one core.
+        found = pool.map(
+            textbook, [row.network(data) for row in rows], [row.k for row in rows], [5] * len(rows)
+        )
+        answers["textbook model"] = [answer[:2] for answer in found]
     header("Method", f"Designs, of {len(rows)}", "Proved", "Mean above the optimum", "Worst")
     for method, found in answers.items():
         excess = [max(0, cost / row.best - 1) for row, (cost, _) in zip(rows, found, strict=True) if cost]
@@ -31,46 +37,33 @@ def small(data):
         )
 
 
-def _against_best(data, cases, with_textbook):
-    header(
-        "Instance",
-        "k",
-        "Limit",
-        "Cost",
-        "Against `best`",
-        "Gap",
-        "Paper's algorithm",
-        *["Textbook model"] * with_textbook,
-    )
-    for name, k, limit in cases:
+def _against_best(data, cases):
+    header("Instance", "k", "Seconds", "Cost", "Against `best`", "Gap", "Paper's algorithm")
+    for name, k, limit, gap in cases:
         (row,) = rows_named(data, (name, k))
-        result, paper = (row.solve(data, method=m, time_limit=limit) for m in ("auto", "cheriyan-vegh"))
-        cells = [
-            f"{result.cost:,.0f}",
-            f"{result.cost / row.best - 1:+.2%}",
-            percent(result.gap),
-            f"{paper.cost / row.best - 1:+.1%}",
-        ]
-        if with_textbook:
-            cost = textbook(row.network(data), k, limit).cost
-            cells.append("no design" if cost is None else f"{cost / row.best - 1:+,.0%}")
-        line(name, k, f"{limit} s", *cells)
+        result = row.solve(data, time_limit=limit, gap=gap)
+        paper = row.solve(data, method="cheriyan-vegh", time_limit=limit)
+        ours, its = (f"{r.cost / row.best - 1:+.2%}" for r in (result, paper))
+        line(name, k, f"{result.seconds:.0f}", f"{result.cost:,.0f}", ours, percent(result.gap), its)
 
 
 def medium(data):
-    """About a thousand nodes."""
-    _against_best(data, [(name, k, 10) for name in ("pr1002", "dsj1000", "fl1400") for k in (2, 3, 4)], True)
+    """About a thousand nodes, for 10 seconds."""
+    _against_best(data, [(name, k, 10, None) for name in ("pr1002", "dsj1000", "fl1400") for k in (2, 3, 4)])
+    print(
+        "\nThe textbook model on pr1002, k = 3:", textbook(tsplib(data, "pr1002"), 3, 10).cost or "no design"
+    )
 
 
 def large(data):
-    """A minute each. The textbook model's variables would not fit the time."""
-    cases = [("pr1002", 2, 60), ("pr1002", 3, 60)]
-    _against_best(data, cases + [(name, k, 60) for name in ("fnl4461", "usa13509") for k in (2, 3, 4)], False)
+    """For a minute. The larger two stop sooner at a gap of 0.5%."""
+    cases = [(name, k, 60, 0.005) for name in ("fnl4461", "usa13509") for k in (2, 3, 4)]
+    _against_best(data, [("pr1002", 2, 60, None), *cases])
 
 
-def _to_one_percent(data, name, k):
+def _milestones(data, name, k):
     network = uniform(name) if isinstance(name, int) else tsplib(data, name)
-    result = kconnect.design(network, k, time_limit=300, gap=0.01)
+    result = kconnect.design(network, k, time_limit=300, gap=0.015)
     steps = [step for step in result.history if step.cost is not None]
     near = next((step.seconds for step in steps if 0.97 * step.cost <= result.lower_bound), float("nan"))
     shown = [next((step.seconds for step in steps if step.gap <= gap), float("nan")) for gap in (0.03, 0.02)]
@@ -78,11 +71,11 @@ def _to_one_percent(data, name, k):
 
 
 def huge(data):
-    """Until the gap is 1% or 300 seconds are up. A design is "within 3%" of the run's last bound."""
+    """Until the gap is 1.5% or 300 seconds are up. A design is "within 3%" of the run's last bound."""
     header("Instance", "k", "Design within 3%", "Gap 3%", "Gap 2%", "End", "Gap at the end", "Memory")
     for k in (2, 3):
         for name in (10_000, 100_000, "pla85900"):
-            (*seconds, gap), memory = in_fresh_process(_to_one_percent, data, name, k)
+            (*seconds, gap), memory = in_fresh_process(_milestones, data, name, k)
             label = f"{name:,} uniform" if isinstance(name, int) else name
             line(label, k, *(f"{s:.1f} s" for s in seconds), percent(gap), f"{memory:,} MB")
 

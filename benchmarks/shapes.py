@@ -76,7 +76,7 @@ def shapes(data):
 
 
 def needs(data):
-    """A requirement for each node, with a limit of 30 seconds."""
+    """A requirement for each node, with a limit of 20 seconds."""
     rng = np.random.default_rng(7)
     points, rome = uniform(1000), kconnect.read(data / "dimacs" / "rome99.gr")
     core = set(range(100))
@@ -93,7 +93,7 @@ def needs(data):
     ]
     header("Instance", "k", "Failures", "Seconds", "Cost", "Status", "Gap")
     for name, network, k, survive, need in cases:
-        result = design(network, k, survive=survive, connectivity=need, time_limit=30)
+        result = design(network, k, survive=survive, connectivity=need, time_limit=20)
         line(
             name,
             k,

@@ -29,7 +29,7 @@ class Oriented(Relaxation):
     def _entries(self, rows: Rows, edges: Edges) -> Entries:
         return entries_by_role(rows, self.problem.n, edges)
 
-    def _violated(self, padded: bool) -> tuple[Rows, bool]:
+    def _violated(self, rounds: int) -> tuple[Rows, bool]:
         """As in the plain relaxation, some capacity on the ways to dodge a cut finds those that matter."""
         junctions = (self.problem.requirement.needs == 0).any()
         found = [

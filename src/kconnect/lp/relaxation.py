@@ -20,8 +20,9 @@ from kconnect.proof.rows import Rows
 from kconnect.proof.validity import right_sides
 
 CREEP = 1 / 16
-_PATIENCE = 3
-"""A row that is slack in this many solutions running leaves the program."""
+"""The capacity that separation lends to every column where needs differ."""
+_PATIENCE, _ROOTED_PATIENCE = 3, 100
+"""A row that is slack in this many solutions running leaves the program. Rooted ones tend to come back."""
 
 
 def cost_scale(design: Edges) -> float:
@@ -53,7 +54,7 @@ class Relaxation:
         self.x = self._by_column = self.reduced = self.y = self.slack = self.sides = np.zeros(0)
         self.proof: Proof | None = None
         """The best bound so far."""
-        self._on_bound = on_bound
+        self._on_bound, self._rooted = on_bound, problem.requirement.root is not None
         self._tolerance = 1e-7 / scale
         self._program = LinearProgram(scale)
         self._marks: Longs = np.zeros(0, dtype=np.int64)
@@ -72,9 +73,7 @@ class Relaxation:
         return Point.of(self.problem, self.columns, self.x)
 
     def _entries(self, rows: Rows, edges: Edges) -> Entries:
-        return Coefficients(rows, self.problem.n, directed=self.problem.requirement.root is not None).entries(
-            edges
-        )
+        return Coefficients(rows, self.problem.n, directed=self._rooted).entries(edges)
 
     def add_columns(self, edges: Edges) -> None:
         self._program.add_columns(np.repeat(edges.cost, self._WIDTH), self._entries(self.rows, edges))
@@ -112,7 +111,9 @@ class Relaxation:
 
     def _purge(self) -> None:
         # Rows leave only when the value has risen since they last did, which rules out cycling.
-        stale = (self._idle >= _PATIENCE) & (np.diff(self.rows.sets.start[self.rows.first]) > 1)
+        stale = (self._idle >= (_ROOTED_PATIENCE if self._rooted else _PATIENCE)) & (
+            np.diff(self.rows.sets.start[self.rows.first]) > 1
+        )
         if stale.sum() > len(stale) // 20 and self.value > self._value_at_last_purge * (1 + 1e-9):
             self._value_at_last_purge = self.value
             self._program.delete_rows(np.flatnonzero(stale))
@@ -127,7 +128,7 @@ class Relaxation:
         point = Point.of(self.problem, self.columns, x)
         return violated_cuts(self.problem.requirement, point.ends, point.capacity, self.rng, self._enough)
 
-    def _violated(self, padded: bool) -> tuple[Rows, bool]:
+    def _violated(self, rounds: int) -> tuple[Rows, bool]:
         """Cuts that x violates, and whether one does so by more than rounding can explain.
 
         The first cuts that flows find are often those that the next vertex dodges at no cost, and hundreds
@@ -140,14 +141,20 @@ class Relaxation:
             if len(found[0]) >= 3:
                 return Rows.cuts(found[0]), False
         cuts = self.cuts_violated_by(self.x)
-        if padded and len(cuts):
-            found.append(self.cuts_violated_by(np.maximum(self.x, (self.reduced < self._tolerance) / 8)).sets)
+        if len(cuts):
+            found += [self.cuts_violated_by(np.maximum(self.x, lent)).sets for lent in self._loans(rounds)]
         return Rows.cuts(Ragged.joined([cuts.sets, *found])), bool(
             (np.ceil(cuts.value) - cuts.value > 1e-4).any()
         )
 
-    def add_violated_cuts(self, padded: bool = False) -> int:
-        rows, plainly = self._violated(padded)
+    def _loans(self, rounds: int) -> list[Floats | float]:
+        """Capacities to lend, more of them as the rounds drag on. Rooted programs drag from the start."""
+        free = self.reduced < self._tolerance
+        loans: list[Floats | float] = [free / 8] if rounds >= (2 if self._rooted else 16) else []
+        return [*loans, free / 16, free / 64, CREEP / 2] if self._rooted and rounds > 25 else loans
+
+    def add_violated_cuts(self, rounds: int = 0) -> int:
+        rows, plainly = self._violated(rounds)
         if not (added := self.add_rows(rows)) and plainly:
             raise SolverFailure("HiGHS returned a point that violates its own rows")
         return added
@@ -177,12 +184,11 @@ class Relaxation:
         With `least_gain` it ends early, with a bound, once a round moves the value by less than that share.
         """
         rounds, pricing_due, value = 0, 1, -np.inf
-        padding_due = 16 if self.problem.requirement.root is None else 2
         while True:
             self.resolve()
             rounds, moved, value = rounds + 1, abs(self.value - value), self.value
             flat = moved < least_gain * value
-            added = 0 if flat else self.add_violated_cuts(padded=rounds >= padding_due)
+            added = 0 if flat else self.add_violated_cuts(rounds)
             if not added or rounds >= pricing_due:
                 added += self.add_missing_columns()
                 unproved = np.inf if self.proof is None else value - self.proof.bound
