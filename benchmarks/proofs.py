@@ -42,7 +42,7 @@ def proved(data):
 
 
 def unproved(data):
-    """Rows for k = 3 that the table leaves open, by `exact` for up to two minutes, or half a minute on pr144 and pr226."""
+    """Open rows for k = 3, by `exact` for two minutes, or half a minute on pr144 and pr226."""
     header("Instance", "`best`", "Cost", "Status", "Gap", "Seconds")
     for row in rows_named(data, *((name, 3) for name in ("gr137", "pr144", "si175", "pr226", "lin318"))):
         result = row.solve(data, method="exact", time_limit=30 if row.name.startswith("pr") else LIMIT)

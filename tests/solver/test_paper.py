@@ -188,10 +188,11 @@ def second_roots_of(problem, **options):
 
 def test_random_second_roots_follow_the_seed_and_avoid_the_first():
     problem = plane_problem(1, 20, 2)
-    picks = [second_roots_of(problem, second_roots="random", seed=seed) for seed in (0, 0, 1, 2)]
+    runs = [solved(problem, "cheriyan-vegh", second_roots="random", seed=seed) for seed in (0, 0, 1, 2)]
+    picks = [run.phases[1].roots for run in runs]
     assert picks[0] == picks[1]
     assert len(set(picks)) > 1
-    assert min(map(min, picks)) >= 2
+    assert all(set(run.phases[0].roots).isdisjoint(run.phases[1].roots) for run in runs)
 
 
 @pytest.mark.parametrize(

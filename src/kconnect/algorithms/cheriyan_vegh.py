@@ -15,7 +15,8 @@ from kconnect.model.candidates import NO_EDGES, Edges
 def cheriyan_vegh(run: Run) -> tuple[Edges, float]:
     """A design, and the factor over the relaxation that is proved for it."""
     k = run.problem.requirement.k
-    first_roots = np.arange(k)
+    # Any k nodes will do, but neighbours in a corner, as the first of a file often are, make ROOTED slow.
+    first_roots = np.sort(run.rng.choice(run.problem.n, k, replace=False))
     first = _rooted_phase(run, "rooted-1", NO_EDGES, first_roots)
     forbidden = _first_forbidden(run, first, first_roots)
     while len(second_roots := _pick(run, forbidden)) == k:

@@ -67,13 +67,20 @@ def violated_cuts(
     capacity: Floats,
     rng: np.random.Generator,
     enough: Callable[[int], bool],
+    suspects: Indices | None = None,
 ) -> Cuts:
     """Cuts that edges of these capacities, each at most 1, leave deficient: none exactly if none is.
 
-    U is the smaller side, or the side without the root. `enough` is as for `failing_cuts`.
+    U is the smaller side, or the side without the root. `enough` is as for `failing_cuts`. With a
+    root, `suspects` confines the pass to some of the queries of an earlier one from an equal `rng`.
     """
     if requirement.root is not None:
-        return failing_cuts(*_rooted(requirement, ends, capacity, rng), enough).distinct()
+        graph, queries = _rooted(requirement, ends, capacity, rng)
+        if suspects is not None:
+            queries = Queries(
+                queries.source[suspects], queries.target[suspects], queries.demand[suspects], queries.rank
+            )
+        return failing_cuts(graph, queries, enough).distinct()
     cuts = failing_cuts(*_undirected(requirement, ends, capacity, rng), enough)
     return cuts.from_smaller_side(len(requirement.needs)).distinct()
 

@@ -1,5 +1,6 @@
 """LP-VC and its relatives, solved on a few rows and columns and proved over all of them."""
 
+import copy
 from collections.abc import Callable
 
 import numpy as np
@@ -124,9 +125,13 @@ class Relaxation:
         self.clock.check()
         return held > 100_000 + 50 * self.problem.n
 
-    def cuts_violated_by(self, x: Floats) -> Cuts:
+    def cuts_violated_by(
+        self, x: Floats, rng: np.random.Generator | None = None, suspects: Longs | None = None
+    ) -> Cuts:
         point = Point.of(self.problem, self.columns, x)
-        return violated_cuts(self.problem.requirement, point.ends, point.capacity, self.rng, self._enough)
+        return violated_cuts(
+            self.problem.requirement, point.ends, point.capacity, rng or self.rng, self._enough, suspects
+        )
 
     def _violated(self, rounds: int) -> tuple[Rows, bool]:
         """Cuts that x violates, and whether one does so by more than rounding can explain.
@@ -140,9 +145,13 @@ class Relaxation:
             found.append(self.cuts_violated_by(np.maximum(self.x, CREEP)).sets)
             if len(found[0]) >= 3:
                 return Rows.cuts(found[0]), False
-        cuts = self.cuts_violated_by(self.x)
+        # More capacity fails no new flow, so the same order of the nodes needs only those that failed.
+        order, cuts = copy.deepcopy(self.rng) if self._rooted else None, self.cuts_violated_by(self.x)
         if len(cuts):
-            found += [self.cuts_violated_by(np.maximum(self.x, lent)).sets for lent in self._loans(rounds)]
+            found += [
+                self.cuts_violated_by(np.maximum(self.x, lent), copy.deepcopy(order), cuts.query).sets
+                for lent in self._loans(rounds)
+            ]
         return Rows.cuts(Ragged.joined([cuts.sets, *found])), bool(
             (np.ceil(cuts.value) - cuts.value > 1e-4).any()
         )
@@ -151,7 +160,7 @@ class Relaxation:
         """Capacities to lend, more of them as the rounds drag on. Rooted programs drag from the start."""
         free = self.reduced < self._tolerance
         loans: list[Floats | float] = [free / 8] if rounds >= (2 if self._rooted else 16) else []
-        return [*loans, free / 16, free / 64, CREEP / 2] if self._rooted and rounds > 25 else loans
+        return [*loans, free / 16, free / 64, CREEP / 2] if self._rooted and rounds > 8 else loans
 
     def add_violated_cuts(self, rounds: int = 0) -> int:
         rows, plainly = self._violated(rounds)
