@@ -112,9 +112,8 @@ class Relaxation:
 
     def _purge(self) -> None:
         # Rows leave only when the value has risen since they last did, which rules out cycling.
-        stale = (self._idle >= (_ROOTED_PATIENCE if self._rooted else _PATIENCE)) & (
-            np.diff(self.rows.sets.start[self.rows.first]) > 1
-        )
+        degree_row = np.diff(self.rows.sets.start[self.rows.first]) <= 1
+        stale = (self._idle >= (_ROOTED_PATIENCE if self._rooted else _PATIENCE)) & ~degree_row
         if stale.sum() > len(stale) // 20 and self.value > self._value_at_last_purge * (1 + 1e-9):
             self._value_at_last_purge = self.value
             self._program.delete_rows(np.flatnonzero(stale))
@@ -146,15 +145,15 @@ class Relaxation:
             if len(found[0]) >= 3:
                 return Rows.cuts(found[0]), False
         # More capacity fails no new flow, so the same order of the nodes needs only those that failed.
-        order, cuts = copy.deepcopy(self.rng) if self._rooted else None, self.cuts_violated_by(self.x)
+        order = copy.deepcopy(self.rng) if self._rooted else None
+        cuts = self.cuts_violated_by(self.x)
         if len(cuts):
             found += [
                 self.cuts_violated_by(np.maximum(self.x, lent), copy.deepcopy(order), cuts.query).sets
                 for lent in self._loans(rounds)
             ]
-        return Rows.cuts(Ragged.joined([cuts.sets, *found])), bool(
-            (np.ceil(cuts.value) - cuts.value > 1e-4).any()
-        )
+        plainly = bool((np.ceil(cuts.value) - cuts.value > 1e-4).any())
+        return Rows.cuts(Ragged.joined([cuts.sets, *found])), plainly
 
     def _loans(self, rounds: int) -> list[Floats | float]:
         """Capacities to lend, more of them as the rounds drag on. Rooted programs drag from the start."""
