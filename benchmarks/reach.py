@@ -15,26 +15,23 @@ def small(data):
     rows = [
         r for r in reference(data) if r.proved and r.survive == "nodes" and "sndlib" not in r.input and r.best
     ]
-    answers = {"auto": [], "cheriyan-vegh": [], "textbook model": []}
-    for row in rows:
-        for method in ("auto", "cheriyan-vegh"):
-            result = row.solve(data, method=method, time_limit=5)
-            answers[method].append((result.cost, result.status == "optimal"))
+    header("Method", "Rows", "Designs", "Proved", "Mean above the optimum", "Worst")
+    for method in ("auto", "cheriyan-vegh"):
+        results = [row.solve(data, method=method, time_limit=5) for row in rows]
+        _summarise(f"`{method}`", rows, [(result.cost, result.status == "optimal") for result in results])
+    # On larger networks one NetworkX check inside the textbook model outlasts the limit.
+    rows = [row for row in rows if len(row.network(data).nodes) <= 100]
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:  # It uses one core.
         found = pool.map(
             textbook, [row.network(data) for row in rows], [row.k for row in rows], [5] * len(rows)
         )
-        answers["textbook model"] = [answer[:2] for answer in found]
-    header("Method", f"Designs, of {len(rows)}", "Proved", "Mean above the optimum", "Worst")
-    for method, found in answers.items():
-        excess = [max(0, cost / row.best - 1) for row, (cost, _) in zip(rows, found, strict=True) if cost]
-        line(
-            method,
-            len(excess),
-            sum(p for _, p in found),
-            percent(statistics.mean(excess), 4),
-            percent(max(excess)),
-        )
+        _summarise("Textbook model, up to 100 nodes", rows, [answer[:2] for answer in found])
+
+
+def _summarise(name, rows, found):
+    excess = [max(0, cost / row.best - 1) for row, (cost, _) in zip(rows, found, strict=True) if cost]
+    proved = sum(proof for _, proof in found)
+    line(name, len(rows), len(excess), proved, percent(statistics.mean(excess), 4), percent(max(excess)))
 
 
 def _against_best(data, cases):
@@ -56,8 +53,8 @@ def medium(data):
 
 
 def large(data):
-    """For a minute. The larger two stop sooner at a gap of 0.5%."""
-    cases = [(name, k, 60, 0.005) for name in ("fnl4461", "usa13509") for k in (2, 3, 4)]
+    """For a minute. The larger two stop sooner at a gap of 0.5%, or 0.2% for k = 4."""
+    cases = [(name, k, 60, 0.005 if k < 4 else 0.002) for name in ("fnl4461", "usa13509") for k in (2, 3, 4)]
     _against_best(data, [("pr1002", 2, 60, None), *cases])
 
 

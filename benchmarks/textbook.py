@@ -17,8 +17,8 @@ class Answer(NamedTuple):
 
 
 class _Cuts(pyscipopt.Conshdlr):
-    def __init__(self, existing, x, k):
-        self.existing, self.x, self.k = existing, x, k
+    def __init__(self, existing, x, k, deadline):
+        self.existing, self.x, self.k, self.deadline = existing, x, k, deadline
 
     def _deficient(self, solution):
         """A cut of fewer than k nodes and the pieces that it leaves, or None."""
@@ -31,6 +31,8 @@ class _Cuts(pyscipopt.Conshdlr):
         return cut, list(nx.connected_components(graph.subgraph(set(graph) - cut)))
 
     def conscheck(self, constraints, solution, *_):
+        if time.monotonic() > self.deadline:
+            return {"result": SCIP_RESULT.INFEASIBLE}
         return {"result": SCIP_RESULT.INFEASIBLE if self._deficient(solution) else SCIP_RESULT.FEASIBLE}
 
     def consenfolp(self, *_):
@@ -68,7 +70,12 @@ def textbook(network, k, limit):
         mine = (x[min(a, b), max(a, b)] for b in nx.non_neighbors(existing, a))
         model.addCons(pyscipopt.quicksum(mine) >= k - existing.degree(a))
     model.includeConshdlr(
-        _Cuts(existing, x, k), "cuts", "", enfopriority=-1, chckpriority=-9_000_000, needscons=False
+        _Cuts(existing, x, k, began + limit),
+        "cuts",
+        "",
+        enfopriority=-1,
+        chckpriority=-9_000_000,
+        needscons=False,
     )
     model.setParams(
         {
