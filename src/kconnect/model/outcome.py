@@ -12,6 +12,7 @@ from kconnect.model.network import Network
 Survive = Literal["nodes", "edges"]
 Method = Literal["auto", "cheriyan-vegh", "rounding", "exact"]
 StoppedBy = Literal["proof", "gap", "time_limit", "effort", "interrupt", "completion", "solver_failure"]
+Pair = tuple[Hashable, Hashable]
 
 
 def gap_between(cost: float, lower_bound: float) -> float:
@@ -57,6 +58,34 @@ class Phase:
     seconds: float
     cost: float
     roots: tuple[Hashable, ...] | None = None
+    edges: tuple[Pair, ...] | None = field(default=None, repr=False)
+    """The pairs that a step of the paper's algorithm added, or that "prune" took out."""
+    x: Mapping[Pair, float] | None = field(default=None, repr=False, hash=False)
+    """For "rounding": the LP's solution that it started from, on the pairs not yet built, without zeros."""
+    rogue_sets: tuple[tuple[Hashable, ...], ...] = field(default=(), repr=False)
+    """Those on which earlier tries at rounding stalled, so that this step had to avoid them."""
+    set_b: tuple[Hashable, ...] | None = field(default=None, repr=False)
+    """On "rooted-1", the paper's set B after it, if it was computed. It holds every rogue set."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Edges to build together."""
+
+    edges: tuple[int, ...]
+    """Places in the result's `edges`."""
+    cost: float
+    """Of these edges alone."""
+    exposure: int
+    """What is left once this stage and all before it are built."""
+
+
+@dataclass(frozen=True)
+class Staging:
+    """The `exposure` before anything is built, and the `stages` that lower it."""
+
+    exposure: int | None = None
+    stages: tuple[Stage, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -94,6 +123,21 @@ class Outcome(Noted):
     """False if not even every candidate gives k, and the design gives all that they would."""
     weak_spots: tuple[WeakSpot, ...] = field(default=(), repr=False, compare=False)
     """What then stays weak, worst first."""
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        """For `augment`, an order in which to build. Each of the `edges` is in exactly one stage."""
+        return self.staging.stages
+
+    @property
+    def exposure(self) -> int | None:
+        """The nodes cut off, summed over all single failures, before any stage. None if there are none."""
+        return self.staging.exposure
+
+    @property
+    def staging(self) -> Staging:
+        """A `Result` works this out when it is first asked for."""
+        return Staging()
 
     @property
     def gap(self) -> float:
