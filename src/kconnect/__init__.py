@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from kconnect.api.outconnected import outconnected
     from kconnect.api.precompile import precompile
     from kconnect.api.read import read
+    from kconnect.api.relaxation import relaxation
     from kconnect.api.results import Result
+    from kconnect.api.rooted import rooted
     from kconnect.api.routes import routes
     from kconnect.api.verify import verify
     from kconnect.model.network import Network
@@ -33,6 +35,8 @@ __all__ = [
     "outconnected",
     "precompile",
     "read",
+    "relaxation",
+    "rooted",
     "routes",
     "verify",
 ]
@@ -47,6 +51,8 @@ _HOMES = {
     "outconnected": "api.outconnected",
     "precompile": "api.precompile",
     "read": "api.read",
+    "relaxation": "api.relaxation",
+    "rooted": "api.rooted",
     "routes": "api.routes",
     "verify": "api.verify",
 }

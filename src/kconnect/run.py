@@ -13,10 +13,11 @@ import numpy as np
 
 from kconnect.compiled.events import Compilation
 from kconnect.lp.highs import SolverFailure
+from kconnect.lp.point import Point
 from kconnect.lp.relaxation import Relaxation, cost_scale
 from kconnect.model.candidates import NO_EDGES, Edges
 from kconnect.model.clock import Clock
-from kconnect.model.outcome import Phase, Progress, gap_between
+from kconnect.model.outcome import Pair, PairValues, Phase, Progress, gap_between
 from kconnect.model.problem import Problem, Settings
 from kconnect.proof.bound import Proof, settles, total_bound
 from kconnect.proof.certificate import AnyProof, Branching
@@ -29,6 +30,23 @@ class Entry:
 
     cost: float | None = None
     roots: tuple[int, ...] | None = None
+    edges: tuple[Pair, ...] | None = None
+    x: PairValues | None = None
+    rogue_sets: tuple[tuple[int, ...], ...] = ()
+
+    def added(self, edges: Edges) -> None:
+        self.cost, self.edges = edges.total, _pairs(edges)
+
+    def pruned(self, edges: Edges) -> None:
+        self.cost, self.edges = 0.0 - edges.total, _pairs(edges)
+
+    def started_from(self, point: Point, built: Edges = NO_EDGES) -> None:
+        new = ~point.edges.among(built)
+        self.x = PairValues.of(_pairs(point.edges[new]), point.x[new].round(9).tolist())
+
+
+def _pairs(edges: Edges) -> tuple[Pair, ...]:
+    return tuple(zip(edges.u.tolist(), edges.v.tolist(), strict=True))
 
 
 class Run:
@@ -158,7 +176,7 @@ class Run:
             yield entry
         finally:
             cost = self.cost if entry.cost is None else entry.cost
-            self.phases.append(Phase(name, time.monotonic() - began, cost, entry.roots))
+            self.phases.append(Phase(name, time.monotonic() - began, **vars(entry) | {"cost": cost}))
 
     @contextlib.contextmanager
     def bounding_phase(self, name: str) -> Iterator[None]:

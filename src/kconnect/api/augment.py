@@ -1,7 +1,7 @@
 """`augment`."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Unpack
 
 from kconnect.api.results import Result
@@ -35,6 +35,7 @@ def augment(
     gap: float | None = None,
     seed: int = 0,
     threads: int | None = None,
+    first_roots: Iterable[Hashable] | None = None,
     second_roots: SecondRoots = "auto",
     progress: Callable[[Progress], object] | None = None,
     stop: Flag | None = None,
@@ -77,4 +78,4 @@ def augment(
         max_cost=max_cost,
         rules=rules_of(hubs, risks, max_degree, partial),
     )
-    return answer(question, settings, strict)
+    return answer(question, settings, strict, first_roots)

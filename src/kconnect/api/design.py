@@ -1,7 +1,7 @@
 """`design`."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Unpack
 
 from kconnect.api.results import Result
@@ -35,6 +35,7 @@ def design(
     gap: float | None = None,
     seed: int = 0,
     threads: int | None = None,
+    first_roots: Iterable[Hashable] | None = None,
     second_roots: SecondRoots = "auto",
     progress: Callable[[Progress], object] | None = None,
     stop: Flag | None = None,
@@ -57,7 +58,8 @@ def design(
     With `partial`, where k is out of reach, the design survives all that it would with every candidate built.
 
     The run ends with a proof, after `time_limit` seconds, at `gap`, on Ctrl-C, once
-    `stop` is set, or when its default effort is spent, and calls `progress` as it goes.
+    `stop` is set, or when its default effort is spent, and calls `progress` as it goes. `first_roots` are
+    the k nodes from which the method "cheriyan-vegh" starts.
 
     The design is checked before it is returned, and no design costs less than its `lower_bound`. A run
     that completes costs at most `guarantee` times the optimum: 6 if nodes fail, after Cheriyan and
@@ -95,4 +97,4 @@ def design(
         rules=rules_of(hubs, risks, max_degree, partial),
         all_pairs=all_pairs,
     )
-    return answer(question, settings, strict)
+    return answer(question, settings, strict, first_roots)

@@ -1,6 +1,6 @@
 """What the public functions return: the model's plain data, with ways to show and save it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from kconnect.model.edges import marked, with_edges
 from kconnect.model.errors import InputError, WeakSpot
 from kconnect.model.inputs import FilePath
 from kconnect.model.network import Network, Status
-from kconnect.model.outcome import Finding, Outcome, Routing, Survey
+from kconnect.model.outcome import Finding, Outcome, Pair, Routing, Survey
 from kconnect.report import drawing
 from kconnect.report.notebook import notebook_html
 
@@ -84,6 +84,22 @@ class Arcs:
 
     edges: tuple[tuple[Hashable, Hashable], ...]
     cost: float
+
+
+@dataclass(frozen=True)
+class Rooted:
+    """The `edges` that ROOTED chooses, required ones included, and their `cost`."""
+
+    edges: tuple[Pair, ...]
+    cost: float
+
+
+@dataclass(frozen=True)
+class Fractional:
+    """The optimal `value` of LP-VC, and the fraction `x` of each pair that it buys some of."""
+
+    value: float
+    x: Mapping[Pair, float]
 
 
 def _weak_spots_before(outcome: Outcome) -> tuple[WeakSpot, ...]:

@@ -1,6 +1,7 @@
 """What `design` and `augment` share: pose the question, solve it, and translate back to the caller's ids."""
 
 import time
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,19 +12,27 @@ from kconnect.api.warning import warn_of
 from kconnect.formats.common.attributes import as_json
 from kconnect.methods.interrupts import catching_ctrl_c
 from kconnect.model.edges import id_pairs
-from kconnect.model.outcome import Phase
+from kconnect.model.errors import InputError
+from kconnect.model.messages import option
+from kconnect.model.network import Network
+from kconnect.model.outcome import Survive
 from kconnect.model.problem import NoDesign, NoneFound, Settings, Solution
 from kconnect.model.schema import as_texts
+from kconnect.posing.arguments import roots_of
 from kconnect.posing.fingerprint import fingerprint
-from kconnect.posing.question import Posed, Question, pose
+from kconnect.posing.question import Kind, Posed, Question, pose
 
 
-def answer(question: Question, settings: Settings, strict: bool) -> Result:
+def answer(
+    question: Question, settings: Settings, strict: bool, first_roots: Iterable[Hashable] | None
+) -> Result:
     # The solvers are slow to import, and `check` and `verify` must run without them.
     from kconnect.methods.solve import solve
 
     posed = pose(question.checked())
     warn_of(posed.network.warnings, strict, depth=2)
+    if first_roots is not None:
+        settings = _with_first_roots(settings, first_roots, posed)
     try:
         with catching_ctrl_c(settings) as guarded:
             return _result(posed, settings, solve(posed.problem, guarded))
@@ -31,6 +40,23 @@ def answer(question: Question, settings: Settings, strict: bool) -> Result:
         raise explained(posed, settings) from None
     except NoneFound as ending:
         raise undecided(posed, settings, ending) from None
+
+
+def _with_first_roots(settings: Settings, names: Iterable[Hashable], posed: Posed) -> Settings:
+    where = option("first_roots").removesuffix("=")
+    if settings.method not in ("cheriyan-vegh", "rounding"):
+        raise InputError(
+            f"{where} is for the paper's algorithm: give {option('method', 'cheriyan-vegh')} too"
+        )
+    return replace(settings, first_roots=roots_of(names, posed.network, posed.problem.requirement.k, where))
+
+
+def posed_alone(network: Network, k: int, survive: Survive, all_pairs: bool, strict: bool) -> Posed:
+    """For one step of the paper: the question of `design`, or with separate candidates that of `augment`."""
+    kind: Kind = "design" if network.candidates is None else "augment"
+    posed = pose(Question(kind=kind, network=network, k=k, survive=survive, all_pairs=all_pairs).checked())
+    warn_of(posed.network.warnings, strict, depth=2)
+    return posed
 
 
 def _recorded(posed: Posed, settings: Settings) -> dict[str, Any]:
@@ -56,11 +82,6 @@ def _recorded(posed: Posed, settings: Settings) -> dict[str, Any]:
 
 def _result(posed: Posed, settings: Settings, solution: Solution) -> Result:
     question, network = posed.question, posed.built(solution.edges)
-
-    def in_ids(phase: Phase) -> Phase:
-        roots: Any = phase.roots
-        return phase if roots is None else replace(phase, roots=tuple(network.nodes[root] for root in roots))
-
     return Result(
         problem=question.kind,
         k=question.k,
@@ -74,7 +95,7 @@ def _result(posed: Posed, settings: Settings, solution: Solution) -> Result:
         network=network,
         guarantee=solution.guarantee,
         seconds=time.monotonic() - settings.started,
-        phases=tuple(map(in_ids, solution.phases)),
+        phases=tuple(phase.renamed(network.nodes) for phase in solution.phases),
         history=solution.history,
         notes=(*network.notes, *solution.notes),
         options=_recorded(posed, settings),

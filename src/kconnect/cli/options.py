@@ -95,6 +95,10 @@ class Solving:
         int, _solving("--seed", value="N", says="Without a time limit, a seed repeats its design.")
     ] = 0
     threads: Annotated[int | None, _solving("--threads", value="N", says="Default: every core.")] = None
+    first_roots: Annotated[
+        list[str] | None,
+        _solving("--first-roots", value="NODE", says="Where cheriyan-vegh starts. Give it K times."),
+    ] = None
     second_roots: Annotated[
         str,
         _solving(

@@ -8,7 +8,7 @@ from kconnect.api.results import Routes, Verdict
 from kconnect.cli.terminal import table
 from kconnect.model.errors import Infeasible, WeakSpot
 from kconnect.model.network import Network
-from kconnect.model.outcome import Outcome, Survey, Survive
+from kconnect.model.outcome import Outcome, Phase, Survey, Survive
 from kconnect.model.wording import aligned, counted, number, percent
 from kconnect.report import words
 
@@ -60,13 +60,25 @@ def of_design(result: Outcome) -> list[str]:
     lines = [*words.sentences(result), "", *table(figures, "<<")]
     if result.method == "cheriyan-vegh" and (phases := result.phases):
         added = aligned([phase.cost for phase in phases])
-        steps = [(p.name, cost, f"{p.seconds:.2f}") for p, cost in zip(phases, added, strict=True)]
-        lines += ["", *table([("phase", "cost added", "seconds"), *steps], "<>>")]
+        steps = [
+            (p.name, cost, f"{p.seconds:.2f}", f"{len(p.edges or ()):,}", _sets_of(p, name))
+            for p, cost in zip(phases, added, strict=True)
+        ]
+        lines += ["", *table([("phase", "cost added", "seconds", "edges", ""), *steps], "<>>><")]
     if result.edges:
         costs = aligned(network.costs[-len(result.edges) :][:_MOST_ROWS].tolist())
         edges = [(name(u), name(v), cost) for (u, v), cost in zip(result.edges, costs, strict=False)]
         lines += ["", *table([("from", "to", "cost"), *edges], "<<>"), *_more(len(result.edges), "edge")]
     return [*lines, *_weak_spots(result.weak_spots, name)]
+
+
+def _sets_of(phase: Phase, name: _Names) -> str:
+    parts = [f"roots {name.some(phase.roots, len(phase.roots))}"] if phase.roots else []
+    if phase.set_b is not None:
+        parts.append(f"B has {counted(len(phase.set_b), 'node')}")
+    if phase.rogue_sets:
+        parts.append(f"after {counted(len(phase.rogue_sets), 'rogue set')}")
+    return "; ".join(parts)
 
 
 def of_check(survey: Survey) -> list[str]:

@@ -1,12 +1,20 @@
 """The methods that come with a theorem: the paper's algorithm, and rounding on its own."""
 
+import time
+
+import numpy as np
+
 from kconnect.flow.changes import prune
 from kconnect.flow.shortfalls import is_enough
 from kconnect.lp.relaxation import Relaxation
 from kconnect.methods.dive import dive
-from kconnect.model.candidates import Edges
+from kconnect.methods.opening import open_run
+from kconnect.model.arrays import Floats
+from kconnect.model.candidates import NO_EDGES, Edges
+from kconnect.model.problem import Problem, Settings
 from kconnect.model.requirement import Requirement
 from kconnect.paper.cheriyan_vegh import cheriyan_vegh
+from kconnect.paper.rooted import rooted
 from kconnect.paper.rounding import Stall, iterative_rounding
 from kconnect.run import Run
 
@@ -61,9 +69,10 @@ def by_rounding(run: Run) -> None:
     guarantee = None if promised_factor(requirement) is None else 2.0
     try:
         with run.phase("rounding") as phase:
-            phase.cost = 0.0
+            phase.added(NO_EDGES)
+            phase.started_from(relaxation.point)
             design = iterative_rounding(relaxation)
-            phase.cost = design.total
+            phase.added(design)
     except Stall:
         if requirement.in_the_paper:
             run.notes.append("Rounding stalled, so the paper's algorithm took over.")
@@ -74,5 +83,31 @@ def by_rounding(run: Run) -> None:
         design, guarantee = dive(relaxation), None
     with run.phase("prune") as phase:
         kept = prune(run.problem, design, run.clock)
-        phase.cost, run.guarantee = 0.0 - design.without(kept).total, guarantee
+        phase.pruned(design.without(kept))
+        run.guarantee = guarantee
         run.offer(kept)
+
+
+def relaxation_alone(problem: Problem) -> tuple[Edges, Floats]:
+    """The edges that an optimal vertex of LP-VC uses, and their values. Raises `NoDesign`."""
+    run = _opened(problem)
+    if not len(run.support):
+        return NO_EDGES, np.zeros(0)
+    point = _solved_relaxation(run).point
+    order = np.lexsort((point.edges.v, point.edges.u))
+    return point.edges[order], point.x[order].round(12)
+
+
+def rooted_alone(problem: Problem, roots: tuple[int, ...]) -> Edges:
+    """What ROOTED adds to the existing edges. Raises `NoDesign`."""
+    run = _opened(problem)
+    if problem.requirement.k == 1 or not len(run.support):
+        return run.design
+    return rooted(run, NO_EDGES, np.array(roots))
+
+
+def _opened(problem: Problem) -> Run:
+    """A run with its first design. Under the paper's method, a proof does not stop it."""
+    run = Run(problem, Settings(time.monotonic(), method="cheriyan-vegh"))
+    open_run(run)
+    return run

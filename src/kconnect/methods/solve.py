@@ -6,6 +6,7 @@ and listens for a request to stop, so that no interrupt ever lands inside a solv
 
 import math
 from concurrent.futures import Future
+from dataclasses import replace
 from queue import Empty
 
 import numpy as np
@@ -50,6 +51,9 @@ def solve(problem: Problem, settings: Settings) -> Solution:
     if settings.method == "rounding" and problem.requirement.ports is not None:
         raise InputError(f"The method rounding cannot keep to {option('max_degree')}. Use auto or exact.")
     renumbering = Renumbering.of(problem)
+    if settings.first_roots is not None and renumbering.original is not None:
+        roots = np.argsort(renumbering.original)[list(settings.first_roots)]
+        settings = replace(settings, first_roots=tuple(roots.tolist()))
     run = Run(renumbering.problem, settings)
     with run.compilation.followed(), between_passes(run.clock.check_interrupt), run.clock.pool(1) as worker:
         work = worker.submit(_work, run, renumbering)
@@ -146,6 +150,10 @@ def _solution(run: Run, renumbering: Renumbering, stopped_by: StoppedBy) -> Solu
     if run.optimal and stopped_by != "interrupt":
         stopped_by = "proof"
     edges, step = renumbering.edges(run.design), len(run.history) // _HISTORY + 1
+    phases = run.phases
+    if renumbering.original is not None:
+        original = renumbering.original.tolist()
+        phases = [phase.renamed(original, ascending=True) for phase in phases]
     return Solution(
         edges=edges[np.lexsort((edges.v, edges.u))],
         cost=run.cost,
@@ -153,7 +161,7 @@ def _solution(run: Run, renumbering: Renumbering, stopped_by: StoppedBy) -> Solu
         optimal=run.optimal,
         stopped_by=stopped_by,
         guarantee=_guarantee(run),
-        phases=tuple(map(renumbering.phase, run.phases)),
+        phases=tuple(phases),
         history=tuple(run.history[::-step][::-1]),
         notes=tuple(dict.fromkeys(run.notes)),
         certificate=encode(renumbering.proof(run.proof), run.branching),

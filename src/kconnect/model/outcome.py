@@ -1,8 +1,8 @@
 """What each question's answer holds, in the caller's own node ids."""
 
 import math
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from kconnect.model.errors import WeakSpot
@@ -17,6 +17,21 @@ Pair = tuple[Hashable, Hashable]
 
 def gap_between(cost: float, lower_bound: float) -> float:
     return max(0.0, (cost - lower_bound) / cost) if cost > 0 else 0.0
+
+
+class PairValues(dict[Pair, float]):
+    """A number for some pairs of nodes. Indexing takes a pair in either order, and gives 0 for any other."""
+
+    @classmethod
+    def of(cls, pairs: Iterable[Pair], values: Iterable[float]) -> "PairValues":
+        """The values of parallel edges add up."""
+        found = cls()
+        for (u, v), value in zip(pairs, values, strict=True):
+            found[(v, u) if (v, u) in found else (u, v)] += value
+        return found
+
+    def __missing__(self, pair: Pair) -> float:
+        return self.get((pair[1], pair[0]), 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +81,24 @@ class Phase:
     """Those on which earlier tries at rounding stalled, so that this step had to avoid them."""
     set_b: tuple[Hashable, ...] | None = field(default=None, repr=False)
     """On "rooted-1", the paper's set B after it, if it was computed. It holds every rogue set."""
+
+    def renamed(self, names: Sequence[Any], ascending: bool = False) -> "Phase":
+        """With names[i] for each node i. If `ascending`, the lesser name of each pair comes first."""
+
+        def named(nodes: Any) -> Any:
+            return None if nodes is None else tuple(names[node] for node in nodes)
+
+        def pair(ends: Pair) -> Any:
+            return tuple(sorted(named(ends))) if ascending else named(ends)
+
+        return replace(
+            self,
+            roots=named(self.roots),
+            edges=None if self.edges is None else tuple(map(pair, self.edges)),
+            x=None if self.x is None else PairValues.of(map(pair, self.x), self.x.values()),
+            rogue_sets=tuple(map(named, self.rogue_sets)),
+            set_b=named(self.set_b),
+        )
 
 
 @dataclass(frozen=True)

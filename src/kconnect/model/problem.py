@@ -74,11 +74,13 @@ class Settings:
     """Once it is set, the run ends as on Ctrl-C."""
     stronger_rows: bool = True
     """Whether to go beyond cut rows. The benchmarks switch it off to show what it is worth."""
+    first_roots: tuple[int, ...] | None = None
+    """R₀ for the paper's algorithm, which otherwise draws it at random."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """What a method returns. A phase's roots are node indices."""
+    """What a method returns. A phase's nodes are node indices."""
 
     edges: Edges
     cost: float

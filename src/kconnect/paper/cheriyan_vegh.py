@@ -1,5 +1,8 @@
 """Cheriyan and Végh's 6-approximation for k-node-connectivity, laid out as in their Figure 3."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from kconnect.flow.changes import prune
@@ -15,18 +18,20 @@ from kconnect.run import Run
 def cheriyan_vegh(run: Run) -> tuple[Edges, float]:
     """A design, and the factor over the relaxation that is proved for it."""
     k = run.problem.requirement.k
-    # Any k nodes will do, but neighbours in a corner, as the first of a file often are, make ROOTED slow.
-    first_roots = np.sort(run.rng.choice(run.problem.n, k, replace=False))
+    first_roots = _first_roots(run)
     first = _rooted_phase(run, "rooted-1", NO_EDGES, first_roots)
     forbidden = _first_forbidden(run, first, first_roots)
+    rogue_sets: list[tuple[int, ...]] = []
     while len(second_roots := _pick(run, forbidden)) == k:
         phases_before = len(run.phases)
-        second = _rooted_phase(run, "rooted-2", first, second_roots)
+        second = _rooted_phase(run, "rooted-2", first, second_roots, rogue_sets)
         try:
             return _pruned(run, _rounding_phase(run, Edges.joined([first, second]))), 6.0
         except Stall as stall:
             rogue = rogue_set(run.problem, stall, run.clock)
             forbidden[second_roots if rogue is None else rogue] = True
+            if rogue is not None:
+                rogue_sets.append(tuple(rogue.tolist()))
             del run.phases[phases_before:]  # What this try bought is not in the design.
             run.notes.append(
                 "Rounding stalled on a rogue set, so the second phase ran again with other roots."
@@ -34,8 +39,16 @@ def cheriyan_vegh(run: Run) -> tuple[Edges, float]:
     run.notes.append("Too few nodes are left for a second phase, so disjoint paths complete the first.")
     with run.phase("completion") as phase:
         rest = complete(run, first, first_roots)
-        phase.cost = rest.total
+        phase.added(rest)
+        phase.rogue_sets = tuple(rogue_sets)
     return _pruned(run, Edges.joined([first, rest])), k + 1.0
+
+
+def _first_roots(run: Run) -> Indices:
+    if run.settings.first_roots is not None:
+        return np.array(run.settings.first_roots)
+    # Any k nodes will do, but neighbours in a corner, as the first of a file often are, make ROOTED slow.
+    return np.sort(run.rng.choice(run.problem.n, run.problem.requirement.k, replace=False))
 
 
 def _first_forbidden(run: Run, first: Edges, first_roots: Indices) -> Flags:
@@ -43,6 +56,7 @@ def _first_forbidden(run: Run, first: Edges, first_roots: Indices) -> Flags:
     n, k, choice = run.problem.n, run.problem.requirement.k, run.settings.second_roots
     if choice == "set-b" or (choice == "auto" and n >= k**4 * (k - 1) + k):
         b = set_b(n, k, np.concatenate([run.problem.existing, first.ends]), run.clock)
+        run.phases[-1] = replace(run.phases[-1], set_b=tuple(b.tolist()))
         if n - len(b) >= k:
             return np.isin(np.arange(n), b)
         run.notes.append("The set B leaves fewer than k nodes, so the second roots are found by restarts.")
@@ -57,12 +71,14 @@ def _pick(run: Run, forbidden: Flags) -> Indices:
     return np.sort(allowed[-run.problem.requirement.k :])
 
 
-def _rooted_phase(run: Run, name: str, built: Edges, roots: Indices) -> Edges:
+def _rooted_phase(
+    run: Run, name: str, built: Edges, roots: Indices, avoided: Sequence[tuple[int, ...]] = ()
+) -> Edges:
     with run.phase(name) as phase:
-        phase.cost, phase.roots = 0.0, tuple(roots.tolist())
+        phase.cost, phase.roots, phase.rogue_sets = 0.0, tuple(roots.tolist()), tuple(avoided)
         # For k = 1 the answer is the minimum spanning tree, which the run already has.
         edges = run.design.without(built) if run.problem.requirement.k == 1 else rooted(run, built, roots)
-        phase.cost = edges.total
+        phase.added(edges)
     return edges
 
 
@@ -71,13 +87,14 @@ def _rounding_phase(run: Run, built: Edges) -> Edges:
         phase.cost, relaxation = 0.0, run.relaxation()
         relaxation.buy(built)
         relaxation.solve()
+        phase.started_from(relaxation.point, built)
         design = iterative_rounding(relaxation)
-        phase.cost = design.without(built).total
+        phase.added(design.without(built))
     return design
 
 
 def _pruned(run: Run, design: Edges) -> Edges:
     with run.phase("prune") as phase:
         kept = prune(run.problem, design, run.clock)
-        phase.cost = 0.0 - design.without(kept).total
+        phase.pruned(design.without(kept))
     return kept

@@ -60,6 +60,17 @@ def indices_of(wanted: Iterable[Hashable], network: Network, where: str) -> list
     return [nodes[0] for nodes in found]
 
 
+def roots_of(roots: Any, network: Network, k: int, where: str) -> tuple[int, ...]:
+    """k different nodes, in the network's order."""
+    names = [roots] if isinstance(roots, str) or not isinstance(roots, Iterable) else list(roots)
+    nodes = sorted(set(indices_of(names, network, where)))
+    if len(nodes) != k or len(names) != k:
+        raise InputError(
+            f"{where} must name k = {counted(k, 'different node')}, not {listed(names) or 'none'}"
+        )
+    return tuple(nodes)
+
+
 def settings(
     *,
     started: float,

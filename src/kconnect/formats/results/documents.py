@@ -90,9 +90,17 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
 
 
 def _phase(phase: Phase) -> dict[str, Any]:
-    return _fields(phase, "name seconds cost") | (
-        {} if phase.roots is None else {"roots": as_texts(phase.roots)}
-    )
+    fields = _fields(phase, "name seconds cost")
+    if phase.roots is not None:
+        fields["roots"] = as_texts(phase.roots)
+    if phase.edges is not None:
+        fields["edges"] = list(map(as_texts, phase.edges))
+        fields["rogue_sets"] = list(map(as_texts, phase.rogue_sets))
+    if phase.x is not None:
+        fields["x"] = [{"source": str(u), "target": str(v), "value": x} for (u, v), x in phase.x.items()]
+    if phase.set_b is not None:
+        fields["set_b"] = as_texts(phase.set_b)
+    return fields
 
 
 def load(path: FilePath) -> dict[str, Any]:
