@@ -11,7 +11,7 @@ from kconnect.model.arrays import ints
 from kconnect.model.errors import WeakSpot
 from kconnect.model.metric import Metric
 from kconnect.model.outcome import Progress
-from kconnect.report.scene import COLOURS
+from kconnect.report.palette import LIGHT
 
 PHONE = {"viewport": {"width": 375, "height": 700}, "is_mobile": True, "has_touch": True}
 
@@ -82,7 +82,7 @@ def test_a_click_fails_an_edge_and_a_second_restores_it(open_page):
 
 def test_the_map_shows_a_weak_spot_before_and_after(open_page):
     page = open_page(outcome(closed_path()), [WeakSpot(("c",), ("d", "e"))])
-    marks = {COLOURS[kind]: kind for kind in ("new", "saved", "cut-off")}
+    marks = {LIGHT[kind]: kind for kind in ("new", "saved", "cut-off")}
     for button, expected in (
         ("#spots button", {"new", "saved"}),
         ("#show-before", {"cut-off"}),
@@ -207,7 +207,7 @@ def test_the_page_counts_what_is_cut_off_as_the_text_does_and_shows_warnings(ope
 def test_with_hubs_a_node_is_cut_off_only_if_it_reaches_none(open_page):
     page = open_page(kconnect.check(nx.path_graph("abcde"), 2, hubs=["a", "d"]))
     page.mouse.click(*find(page, "b"))
-    assert cut_off(page, "after") == set() and COLOURS["hub"] in colours(page)
+    assert cut_off(page, "after") == set() and LIGHT["hub"] in colours(page)
     page.mouse.click(*find(page, "d"))
     assert cut_off(page, "after") == {"c", "e"}
 

@@ -49,9 +49,9 @@ def cheapest_routes(
     if not all_pairs:
         refuse_if_emptied(network)
     if all_pairs or not len(marked(network, Status.PLAIN, Status.CANDIDATE, Status.EXISTING)):
-        network = _over_all_pairs(network, start, end, k, node_failures, max_cost, rules)
+        network, offered = _over_all_pairs(network, start, end, k, node_failures, max_cost, rules), None
     else:
-        network = _own_edges(network, node_failures, max_cost, rules.risks)
+        network = offered = _own_edges(network, node_failures, max_cost, rules.risks)
     network = replace(network, notes=(*network.notes, *notes_on_risks(network, rules.risks, k)))
     groups = groups_in(network, rules.risks)
     flow = PathFlow(n, network.ends, network.costs, start, end, k, node_failures)
@@ -82,6 +82,7 @@ def cheapest_routes(
         shared_nodes=tuple(node for node, uses in nodes.items() if uses > 1),
         shared_edges=id_pairs(network, network.ends[[edge for edge, uses in edges.items() if uses > 1]]),
         shared_risks=_shared_groups(groups, found),
+        offered=offered,
     )
 
 

@@ -101,6 +101,7 @@ def _result(posed: Posed, settings: Settings, solution: Solution) -> Result:
         options=_recorded(posed, settings),
         certificate=solution.certificate,
         rules=question.rules,
+        offered=None if posed.listed is None else posed.network,
         meets_k=posed.shaped.meets_k,
         weak_spots=()
         if posed.shaped.meets_k

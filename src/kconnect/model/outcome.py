@@ -156,6 +156,8 @@ class Outcome(Noted):
     """False if not even every candidate gives k, and the design gives all that they would."""
     weak_spots: tuple[WeakSpot, ...] = field(default=(), repr=False, compare=False)
     """What then stays weak, worst first."""
+    offered: Network | None = field(default=None, repr=False, compare=False)
+    """The same nodes with every edge that there was to choose from. None if all pairs were."""
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -232,6 +234,8 @@ class Routing(Noted):
     shared_edges: tuple[tuple[Hashable, Hashable], ...] = ()
     shared_risks: tuple[str, ...] = ()
     """What two or more of the routes have in common, where that was allowed."""
+    offered: Network | None = field(default=None, repr=False, compare=False)
+    """The same nodes with every edge that there was to choose from. None if all pairs were."""
 
     @property
     def cost(self) -> float:

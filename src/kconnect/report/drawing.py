@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kconnect.model.errors import WeakSpot
-from kconnect.model.outcome import Outcome, Survey
+from kconnect.report.heading import Drawable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,16 +17,23 @@ if TYPE_CHECKING:
 WRITABLE = (".html", ".png", ".svg", ".pdf")
 
 
-def write(result: Outcome | Survey, path: str | PathLike[str], weak_spots: Sequence[WeakSpot] = ()) -> None:
+def write(
+    result: Drawable,
+    path: str | PathLike[str],
+    weak_spots: Sequence[WeakSpot] = (),
+    *,
+    title: str | None = None,
+) -> None:
     """Write the page or picture that the extension of `path` asks for.
 
     `weak_spots` are those of an outcome's network before its new edges. A survey carries its own.
+    `title` stands above the summary.
     """
     from kconnect.formats.results.atomic import replacing
     from kconnect.report.scene import compose
 
     suffix = Path(path).suffix.lower()
-    scene = compose(result, weak_spots)
+    scene = compose(result, weak_spots, title)
     with replacing(path) as temporary:
         if suffix == ".html":
             from kconnect.report.page import render
@@ -38,12 +45,12 @@ def write(result: Outcome | Survey, path: str | PathLike[str], weak_spots: Seque
             save(result, scene, temporary, suffix[1:])
 
 
-def plot(result: Outcome | Survey, ax: "Axes | None" = None) -> "Axes":
+def plot(result: Drawable, ax: "Axes | None" = None, *, title: str | None = None) -> "Axes":
     """Draw the map on `ax`, or on a new pyplot figure, and return the axes."""
     from kconnect.report import figure
     from kconnect.report.scene import compose
 
-    scene = compose(result)
+    scene = compose(result, title=title)
     if ax is None:
         from matplotlib import pyplot
 

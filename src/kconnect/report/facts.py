@@ -1,12 +1,15 @@
 """The figures of a result, as labelled text for the page and for notebooks."""
 
-from kconnect.model.outcome import Outcome, Survey
+from kconnect.model.outcome import Outcome, Routing, Survey
 from kconnect.model.wording import percent
 from kconnect.report import words
+from kconnect.report.heading import Drawable
 
 
-def figures(result: Outcome | Survey) -> dict[str, str]:
+def figures(result: Drawable) -> dict[str, str]:
     network = result.network
+    if isinstance(result, Routing):
+        return {"Routes": f"{len(result.paths)} of {result.k}", "Cost": words.amount(result.cost, network)}
     if isinstance(result, Survey):
         return {
             "Nodes": f"{len(network.nodes):,}",
@@ -21,12 +24,12 @@ def figures(result: Outcome | Survey) -> dict[str, str]:
     }
 
 
-def notes(result: Outcome | Survey) -> list[str]:
+def notes(result: Drawable) -> list[str]:
     """How the result was reached, and what was assumed on the way. Warnings stand apart, at the top."""
     said = [
         note for note in dict.fromkeys((*result.network.notes, *result.notes)) if note not in result.warnings
     ]
-    if isinstance(result, Survey):
+    if not isinstance(result, Outcome):
         return said
     run = f"The {result.method} method ran for {result.seconds:,.2f} s, {words.ENDINGS[result.stopped_by]}."
     return [run, *said]

@@ -1,33 +1,36 @@
 """Static pictures, through Matplotlib."""
 
 import textwrap
-import warnings
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from kconnect.model.outcome import Outcome, Survey
+from kconnect.model.arrays import Flags, Indices
+from kconnect.model.outcome import Outcome, Routing
 from kconnect.model.wording import counted
-from kconnect.report import outlines, words
-from kconnect.report.labels import name_nodes, printable
-from kconnect.report.scene import COLOURS, Scene
+from kconnect.report import heading, outlines
+from kconnect.report.heading import Drawable
+from kconnect.report.labels import name_nodes
+from kconnect.report.lettering import boxes_allowed, font_for
+from kconnect.report.palette import DARK, LIGHT, ROUTE_COLOURS, Palette
+from kconnect.report.scene import Scene
+from kconnect.report.text import in_order, printable
 
 _LONG_SIDE_INCHES = 8.0
 _DOTS_PER_INCH = 170
-_MOST_NODES_TO_NAME = 150
+_ROUTE_DASHES = ("solid", (0, (3, 1)), (0, (1, 1)), (0, (4, 1, 1, 1)))
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def save(result: Outcome | Survey, scene: Scene, path: Path, file_format: str) -> None:
+def save(result: Drawable, scene: Scene, path: Path, file_format: str) -> None:
     figure = Figure(figsize=size_for(scene))
     draw(result, scene, figure.add_axes((0, 0, 1, 1)))
-    with warnings.catch_warnings():
-        # A name in a script that the font lacks is drawn as boxes, which says as much as the warning.
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+    with boxes_allowed():
         figure.savefig(
             path,
             format=file_format,
@@ -45,67 +48,99 @@ def size_for(scene: Scene) -> tuple[float, float]:
     return _LONG_SIDE_INCHES * min(shape, 1.25), _LONG_SIDE_INCHES * min(1, 1.25 / shape)
 
 
-def draw(result: Outcome | Survey, scene: Scene, ax: Axes) -> Axes:
-    _frame(scene, ax)
+def draw(result: Drawable, scene: Scene, ax: Axes) -> Axes:
+    colours = DARK if np.mean(to_rgb(ax.get_facecolor())) < 0.5 else LIGHT
+    _frame(scene, ax, colours)
     thickness = float(np.clip(14 / np.sqrt(len(scene.positions)), 0.25, 1.3))
-    _network(scene, ax, thickness)
-    if scene.spots and (isinstance(result, Survey) or not result.meets_k):
-        _weak_spots(result, scene, ax, thickness)
+    if scene.underlay:
+        streets = LineCollection(scene.underlay, colors=colours["street"], linewidths=0.6, label="not used")
+        ax.add_collection(streets, autolim=False)
+    if isinstance(result, Routing):
+        _routes(result, scene, ax, colours)
+    else:
+        _edges(scene, ax, thickness, colours)
+    _nodes(scene, ax, thickness, colours)
+    if scene.spots and not (isinstance(result, Outcome) and result.meets_k):
+        _weak_spots(scene, ax, thickness, colours)
     if scene.hubs:
         x, y = scene.positions[scene.hubs].T
-        ax.scatter(x, y, 70, COLOURS["hub"], marker="s", edgecolors="white", zorder=4.5, label="hub")
-    if len(scene.positions) <= _MOST_NODES_TO_NAME:
-        name_nodes(scene, ax)
-    _headline(result, ax)
+        ax.scatter(x, y, 70, colours["hub"], marker="s", edgecolors=colours["paper"], zorder=4.5, label="hub")
+    name_nodes(scene, ax, colours)
+    _headline(result, scene.title, ax, colours)
     if ax.get_legend_handles_labels()[0]:
         _legend(ax)
     return ax
 
 
-def _frame(scene: Scene, ax: Axes) -> None:
+def _frame(scene: Scene, ax: Axes, colours: Palette) -> None:
     """Fill the axes at one scale in both directions, and lay the land under it."""
     box = ax.bbox.size
     half = box * (np.ptp(scene.bounds, axis=0) / box).max() / 2
     (left, bottom), (right, top) = scene.bounds.mean(axis=0) + np.array([-half, half])
     ax.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], aspect="equal")
-    ax.spines[:].set_color(COLOURS["border"])
+    ax.spines[:].set_color(colours["border"])
     if scene.outlines is None:
         return
-    ax.add_collection(PolyCollection([scene.outlines.sea], facecolors=COLOURS["sea"]), autolim=False)
+    ax.add_collection(PolyCollection([scene.outlines.sea], facecolors=colours["sea"]), autolim=False)
     view = Bbox.from_extents(left, bottom, right, top)
     rings = [
         ring for ring in scene.outlines.land if view.overlaps(Bbox([ring.min(axis=0), ring.max(axis=0)]))
     ]
-    land = PolyCollection(rings, facecolors=COLOURS["land"], edgecolors=COLOURS["border"], linewidths=0.5)
+    land = PolyCollection(rings, facecolors=colours["land"], edgecolors=colours["border"], linewidths=0.5)
     ax.add_collection(land, autolim=False)
-    ax.text(0.99, 0.01, outlines.CREDIT, transform=ax.transAxes, ha="right", size=6, color=COLOURS["muted"])
+    ax.text(0.99, 0.01, outlines.CREDIT, transform=ax.transAxes, ha="right", size=6, color=colours["muted"])
 
 
-def _network(scene: Scene, ax: Axes, thickness: float) -> None:
+def _edges(scene: Scene, ax: Axes, thickness: float, colours: Palette) -> None:
     new_width = thickness * (1.5 if scene.new.all() else 2.3)
     for kind, edges, width in (("existing", ~scene.new, thickness), ("new", scene.new, new_width)):
         if edges.any():
             label = counted(int(edges.sum()), f"{kind} edge")
-            lines = LineCollection(scene.lines(edges), colors=COLOURS[kind], linewidths=width, label=label)
+            lines = LineCollection(scene.lines(edges), colors=colours[kind], linewidths=width, label=label)
             ax.add_collection(lines, autolim=False).set_capstyle("round")
-    x, y = scene.positions.T
-    rim = 0.45 * thickness if thickness > 0.5 else 0
-    ax.scatter(x, y, (3.9 * thickness) ** 2, COLOURS["node"], edgecolors="white", linewidths=rim, zorder=3)
+
+
+def _routes(routing: Routing, scene: Scene, ax: Axes, colours: Palette) -> None:
+    for number, (edges, label) in enumerate(zip(scene.routes, heading.route_names(routing), strict=True)):
+        turn = number % len(ROUTE_COLOURS)
+        lines = LineCollection(scene.lines(np.isin(np.arange(len(scene.new)), edges)), label=label)
+        lines.set(color=colours[ROUTE_COLOURS[turn]], linewidth=2.4, linestyle=_ROUTE_DASHES[turn])
+        ax.add_collection(lines, autolim=False)
+
+
+def _nodes(scene: Scene, ax: Axes, thickness: float, colours: Palette) -> None:
+    def dots(nodes: Flags | Indices | list[int], width: float, colour: str, label: str | None = None) -> None:
+        x, y = scene.positions[nodes].T
+        rim = 0.12 * width if width > 2 else 0
+        ax.scatter(
+            x,
+            y,
+            width**2,
+            colours[colour],
+            edgecolors=colours["paper"],
+            linewidths=rim,
+            zorder=3,
+            label=label,
+        )
+
+    dots(~scene.junctions, 3.9 * thickness, "node")
     if not scene.new.all():
         # A short new edge hides under its ends, so they take its colour.
-        x, y = scene.positions[np.unique(scene.network.ends[scene.new])].T
-        ax.scatter(x, y, (4.4 * thickness) ** 2, COLOURS["new"], edgecolors="white", linewidths=rim, zorder=3)
+        ends = np.unique(scene.network.ends[scene.new])
+        dots(ends[~scene.junctions[ends]], 4.4 * thickness, "new")
+    if scene.sites:
+        width = float(np.clip(50 / np.sqrt(len(scene.sites)), 2, 8))
+        dots(scene.sites, width, "ink", None if scene.routes else "site")
 
 
-def _weak_spots(result: Outcome | Survey, scene: Scene, ax: Axes, thickness: float) -> None:
+def _weak_spots(scene: Scene, ax: Axes, thickness: float, colours: Palette) -> None:
     """Mark every weak cut, and what they strand."""
     size = (6 * max(thickness, 0.7)) ** 2
-    exposed = {node for spot in result.weak_spots for node in spot.stranded}
-    if isinstance(result, Survey):
-        exposed.update(result.exposed or result.stranded)
-    stranded = [index for index, node in enumerate(scene.network.nodes) if node in exposed]
-    x, y = scene.positions[stranded].T
-    ax.scatter(x, y, size / 2, COLOURS["cut-off"], marker="D", linewidths=0, zorder=4, label="can be cut off")
+    if scene.exposed:
+        x, y = scene.positions[scene.exposed].T
+        ax.scatter(
+            x, y, size / 2, colours["cut-off"], marker="D", linewidths=0, zorder=4, label="can be cut off"
+        )
     places = [scene.positions[node] for spot in scene.spots for node in spot.nodes]
     places += [scene.middle(edge) for spot in scene.spots for edge in spot.edges]
     places += [
@@ -113,24 +148,29 @@ def _weak_spots(result: Outcome | Survey, scene: Scene, ax: Axes, thickness: flo
     ]
     if places:
         x, y = np.unique(places, axis=0).T
-        crosses = ax.scatter(x, y, 1.4 * size, COLOURS["ink"], marker="X", zorder=5, label="weak spot")
-        crosses.set(edgecolor="white", linewidth=0.5)
+        crosses = ax.scatter(x, y, 1.4 * size, colours["ink"], marker="X", zorder=5, label="weak spot")
+        crosses.set(edgecolor=colours["paper"], linewidth=0.5)
 
 
-def _headline(result: Outcome | Survey, ax: Axes) -> None:
-    doubts = (f"Warning: {each}" for each in result.warnings)
-    first, *rest = map(printable, [*words.sentences(result), *doubts])
+def _headline(result: Drawable, title: str | None, ax: Axes, colours: Palette) -> None:
+    said = [*heading.sentences(result), *(f"Warning: {each}" for each in result.warnings)]
+    first, *rest = (in_order(printable(each)) for each in (said if title is None else [title, *said]))
     inches = ax.bbox.width / ax.figure.dpi
-    details = [line for sentence in rest for line in textwrap.wrap(sentence, max(20, int(14 * inches)))]
-    below = ax.annotate("\n".join(details), (0, 1), (0, 8), xycoords=ax, textcoords="offset points")
-    below.set(va="bottom", size=9.5, linespacing=1.4, color=COLOURS["muted"], parse_math=False, usetex=False)
-    title = textwrap.fill(first, max(20, int(10.5 * inches)))
-    ax.set_title(
-        title, loc="left", pad=16 + 13.5 * len(details), size=11.5, weight="bold", color=COLOURS["ink"]
+    lines = [line for sentence in rest for line in textwrap.wrap(sentence, max(20, int(14 * inches)))]
+    details = "\n".join(lines)
+    below = ax.annotate(details, (0, 1), (0, 8), xycoords=ax, textcoords="offset points", va="bottom")
+    below.set(
+        font=font_for(details, 9.5), linespacing=1.4, color=colours["muted"], parse_math=False, usetex=False
     )
+    above = ax.set_title(
+        textwrap.fill(first, max(20, int(10.5 * inches))), loc="left", pad=16 + 13.5 * len(lines)
+    )
+    above.set(font=font_for(first, 11.5, "bold"), color=colours["ink"], parse_math=False, usetex=False)
 
 
 def _legend(ax: Axes) -> None:
     legend = ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=5, frameon=False, fontsize=9)
+    for text in legend.get_texts():
+        text.set(parse_math=False, usetex=False)
     for line in legend.get_lines():
         line.set_linewidth(max(line.get_linewidth(), 1))

@@ -5,7 +5,8 @@ from html import escape
 
 from kconnect.model.outcome import Outcome, Survey
 from kconnect.model.wording import counted
-from kconnect.report import facts, words
+from kconnect.report import facts, heading, words
+from kconnect.report.text import in_order
 
 _MOST_ROWS = 8
 _MOST_NAMES = 6
@@ -13,7 +14,7 @@ _MOST_NAMES = 6
 
 def notebook_html(result: Outcome | Survey) -> str:
     """The result in words, its figures, and its dearest edges or worst weak spots."""
-    first, *rest = words.sentences(result)
+    first, *rest = map(in_order, heading.sentences(result))
     figures = facts.figures(result)
     details = _edges(result) if isinstance(result, Outcome) else _weak_spots(result)
     summary = f"<p><strong>{escape(first)}</strong><br>{escape(' '.join(rest))}</p>"
@@ -61,7 +62,7 @@ def _remainder(total: int, noun: str) -> str:
 
 def _table(headings: Iterable[str], rows: Sequence[Iterable[str]]) -> str:
     def row(tag: str, cells: Iterable[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{escape(in_order(cell))}</{tag}>" for cell in cells) + "</tr>"
 
     body = "".join(row("td", cells) for cells in rows)
     return f"<table><thead>{row('th', headings)}</thead><tbody>{body}</tbody></table>" if rows else ""

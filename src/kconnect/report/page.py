@@ -7,10 +7,12 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from kconnect.model.outcome import Outcome, Survey
-from kconnect.report import facts, outlines, words
+from kconnect.report import facts, heading, outlines
+from kconnect.report.heading import Drawable
 from kconnect.report.page_data import page_data
-from kconnect.report.scene import COLOURS, Scene
+from kconnect.report.palette import DARK, LIGHT, Palette
+from kconnect.report.scene import Scene
+from kconnect.report.text import in_order
 
 _STYLES = ("page.css", "map.css")
 _SCRIPTS = (
@@ -31,27 +33,43 @@ _SCRIPTS = (
 """They become one module, so each sees what the earlier ones declare."""
 
 
-def render(result: Outcome | Survey, scene: Scene) -> str:
-    first, *rest = words.sentences(result)
+def render(result: Drawable, scene: Scene) -> str:
+    first, *rest = heading.sentences(result)
     script = "\n".join(map(_asset, _SCRIPTS))
-    palette = "".join(f"--{name}: {colour};" for name, colour in COLOURS.items())
+    name = result.network.name or "Network"
     data = json.dumps(page_data(result, scene), separators=(",", ":"), allow_nan=False)
     figures = facts.figures(result).items()
     return Template(_asset("page.html")).substitute(
-        name=escape(result.network.name or "Network"),
-        kind="check" if isinstance(result, Survey) else f"{result.problem}, k = {result.k}",
-        headline=escape(first),
-        summary=escape(" ".join(rest)),
-        warnings="".join(f"<li><strong>Warning:</strong> {escape(each)}</li>" for each in result.warnings),
-        figures="".join(f"<div><dt>{label}</dt><dd>{escape(value)}</dd></div>" for label, value in figures),
-        notes="".join(f"<li>{escape(note)}</li>" for note in facts.notes(result)),
+        title=_safe(scene.title or name),
+        name=_safe(name),
+        kind=heading.kind(result),
+        headline=_safe(scene.title or first),
+        lead="" if scene.title is None else _safe(first),
+        summary=_safe(" ".join(rest)),
+        warnings="".join(f"<li><strong>Warning:</strong> {_safe(each)}</li>" for each in result.warnings),
+        figures="".join(f"<div><dt>{label}</dt><dd>{_safe(value)}</dd></div>" for label, value in figures),
+        notes="".join(f"<li>{_safe(note)}</li>" for note in facts.notes(result)),
         credit="" if scene.outlines is None else outlines.CREDIT,
-        style="\n".join([f":root {{{palette}}}", *map(_asset, _STYLES)]),
+        style="\n".join(
+            [
+                _variables(LIGHT),
+                f"@media screen and (prefers-color-scheme: dark) {{{_variables(DARK)}}}",
+                *map(_asset, _STYLES),
+            ]
+        ),
         # With no "<" left, no name can end the element that holds the data.
         data=data.replace("<", "\\u003c"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _safe(text: str) -> str:
+    return escape(in_order(text))
+
+
+def _variables(palette: Palette) -> str:
+    return ":root {" + "".join(f"--{name}: {colour};" for name, colour in palette.items()) + "}"
 
 
 def _asset(name: str) -> str:

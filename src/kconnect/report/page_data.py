@@ -1,28 +1,28 @@
 """A scene as the JSON that the page's scripts read."""
 
-import re
 from collections.abc import Sequence
-from itertools import islice
+from dataclasses import asdict
+from itertools import accumulate, cycle, islice
 from typing import Any
 
 import numpy as np
 
 from kconnect.model.arrays import Floats, Longs, longs
 from kconnect.model.network import Columns, Status
-from kconnect.model.outcome import Outcome, Survey
+from kconnect.model.outcome import Outcome, Routing, Survey
 from kconnect.model.wording import number
-from kconnect.report import words
+from kconnect.report import heading, phases, standing, words
+from kconnect.report.heading import Drawable
+from kconnect.report.palette import ROUTE_COLOURS
 from kconnect.report.scene import Scene
+from kconnect.report.text import detail, isolated
 
-_NODE_GRID, _LAND_GRID = 10_000_000, 50_000
+_NODE_GRID, _STREET_GRID, _LAND_GRID = 10_000_000, 1_000_000, 50_000
 """Coordinates are whole numbers, this many steps across the picture, which keeps the file small."""
 _MOST_COLUMNS = 10
-_LONGEST_VALUE = 80
-_GEOMETRY = re.compile(r"(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON) ?Z? ?\(")
-"""Well-known text, which is no detail that a person would read."""
 
 
-def page_data(result: Outcome | Survey, scene: Scene) -> dict[str, Any]:
+def page_data(result: Drawable, scene: Scene) -> dict[str, Any]:
     """y points down, as on a screen. A line is a flat list: x, y, and then the step to each next point."""
     curves = {edge: [_line(scene, line) for line in lines] for edge, lines in scene.curves.items()}
     rings = [] if scene.outlines is None else [scene.outlines.sea, *scene.outlines.land]
@@ -34,16 +34,55 @@ def page_data(result: Outcome | Survey, scene: Scene) -> dict[str, Any]:
         "edges": _edges(scene) | {"curves": curves},
         "outlines": [_line(scene, ring, _LAND_GRID) for ring in rings],
         "outlineScale": _NODE_GRID // _LAND_GRID,
+        "underlay": [_line(scene, line, _STREET_GRID) for line in scene.underlay],
+        "underlayScale": _NODE_GRID // _STREET_GRID,
+        "exposed": scene.exposed,
+        "sites": scene.sites,
         "spots": [spot._asdict() for spot in scene.spots],
         "spotsHeading": _spots_heading(result, scene),
         "hubs": scene.hubs,
-        "groups": {"names": scene.groups.names, "edges": scene.groups.edges.tolist()},
+        "groups": {
+            "names": [isolated(name) for name in scene.groups.names],
+            "edges": scene.groups.edges.tolist(),
+        },
         "spotCount": words.spot_count(result) if isinstance(result, Survey) else "",
-        "history": _history(result) if isinstance(result, Outcome) else [],
+        "routes": _routes(result, scene) if isinstance(result, Routing) else None,
+        "after": None if isinstance(result, Routing) else standing.after(result, scene)._asdict(),
+        "plan": _plan(result, scene) if isinstance(result, Outcome) else None,
     }
 
 
-def _spots_heading(result: Outcome | Survey, scene: Scene) -> str:
+def _routes(routing: Routing, scene: Scene) -> list[dict[str, Any]]:
+    routes = zip(heading.route_names(routing), scene.routes, cycle(ROUTE_COLOURS), strict=False)
+    return [{"name": name, "edges": edges, "colour": colour} for name, edges, colour in routes]
+
+
+def _plan(outcome: Outcome, scene: Scene) -> dict[str, Any]:
+    """What only a design has."""
+    new, steps = np.flatnonzero(scene.new).tolist(), phases.steps(outcome, scene)
+    spent = accumulate(stage.cost for stage in outcome.stages)
+    return {
+        "meetsK": outcome.meets_k,
+        "before": standing.before(outcome, scene)._asdict(),
+        "exposure": outcome.exposure,
+        "stages": [
+            {
+                "edges": [new[place] for place in stage.edges],
+                "spent": total,
+                "spentText": words.amount(total, outcome.network),
+                "exposure": stage.exposure,
+            }
+            for stage, total in zip(outcome.stages, spent, strict=True)
+        ],
+        "phases": [asdict(step) for step in steps],
+        "required": phases.required(outcome, scene) if steps else [],
+        "history": _history(outcome),
+    }
+
+
+def _spots_heading(result: Drawable, scene: Scene) -> str:
+    if isinstance(result, Routing):
+        return "Where the routes are squeezed"
     if isinstance(result, Outcome) and not result.meets_k:
         return "Weak spots that stay"
     return "Weak spots before the new edges" if scene.new.any() else "Weak spots, worst first"
@@ -59,7 +98,7 @@ def _line(scene: Scene, points: Floats, steps: int = _NODE_GRID) -> list[int]:
     return flat
 
 
-def _nodes(result: Outcome | Survey, scene: Scene) -> dict[str, Any]:
+def _nodes(result: Drawable, scene: Scene) -> dict[str, Any]:
     network = scene.network
     x, y = _on_grid(scene, scene.positions).T.tolist()
     details: dict[str, Sequence[Any]] = {}
@@ -72,13 +111,14 @@ def _nodes(result: Outcome | Survey, scene: Scene) -> dict[str, Any]:
     columns = {
         name: values for name, values in network.node_columns.items() if not _among(values, coordinates)
     }
-    if network.needs is not None:
+    if network.needs is not None and not isinstance(result, Routing):
         details["paths asked for"] = [result.k if need < 0 else need for need in network.needs.tolist()]
     return {
         "x": x,
         "y": y,
-        "names": [network.label(node) for node in range(len(x))],
+        "names": [isolated(network.label(node)) for node in range(len(x))],
         "ids": None if network.labels is None else [str(node) for node in network.nodes],
+        "junctions": np.flatnonzero(scene.junctions).tolist(),
         "optional": []
         if network.needs is None or result.k is None
         else np.flatnonzero(network.needs == 0).tolist(),
@@ -106,15 +146,8 @@ def _edges(scene: Scene) -> dict[str, Any]:
 
 def _details(columns: Columns) -> list[tuple[str, list[str]]]:
     """The first few columns that say anything, as text."""
-    texts = ((str(name), [_text(value) for value in values]) for name, values in columns.items())
+    texts = ((str(name), [detail(value) for value in values]) for name, values in columns.items())
     return list(islice(((name, values) for name, values in texts if any(values)), _MOST_COLUMNS))
-
-
-def _text(value: object) -> str:
-    text = "" if value is None else f"{value:.8g}" if isinstance(value, float) else str(value)
-    if _GEOMETRY.match(text):
-        return ""
-    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
 
 
 def _history(outcome: Outcome) -> list[tuple[float, float | None, float]]:

@@ -13,27 +13,15 @@ from kconnect.model.arrays import Flags, Floats, Ints
 from kconnect.model.edges import without_nodes
 from kconnect.model.errors import WeakSpot
 from kconnect.model.network import Network, Status
-from kconnect.model.outcome import Outcome, Survey, Survive
+from kconnect.model.outcome import Outcome, Routing, Survey, Survive
 from kconnect.report import layout
 from kconnect.report.curves import curves
+from kconnect.report.heading import Drawable
 from kconnect.report.outlines import Outlines, around
 from kconnect.report.projection import Projection
+from kconnect.report.routing import bottlenecks, route_edges
+from kconnect.report.underlay import underlay
 
-# Blue and vermilion are from Okabe and Ito's palette for colour-blind readers. Width and shape repeat
-# whatever a colour says.
-COLOURS = {
-    "ink": "#17212b",
-    "muted": "#56626e",
-    "sea": "#e3edf4",
-    "land": "#fbfaf6",
-    "border": "#c5cbcf",
-    "node": "#39454f",
-    "existing": "#8b949c",
-    "new": "#0072b2",
-    "cut-off": "#d55e00",
-    "saved": "#00855f",
-    "hub": "#7a3e9d",
-}
 _PADDING = 0.04
 
 
@@ -63,6 +51,22 @@ class Scene:
     spots: list[Spot]
     hubs: list[int]
     groups: RiskGroups
+    exposed: list[int]
+    """The nodes that the weak spots are known to strand."""
+    sites: list[int]
+    """The nodes to pick out: those that need a path where others need none, or the ends of routes."""
+    underlay: list[Floats]
+    routes: list[list[int]]
+    """The edges of each."""
+    title: str | None
+
+    @property
+    def junctions(self) -> Flags:
+        """The nodes that need no path, and so get a small mark and no name."""
+        needs = self.network.needs
+        junctions = np.zeros(len(self.positions), dtype=bool) if needs is None else needs == 0
+        junctions[self.hubs + self.sites] = False
+        return junctions
 
     def lines(self, edges: Flags) -> list[Floats]:
         straight = self.positions[self.network.ends]
@@ -75,38 +79,83 @@ class Scene:
         return middle
 
 
-def compose(result: Outcome | Survey, weak_spots: Sequence[WeakSpot] = ()) -> Scene:
-    network = _worth_drawing(result.network, result.rules.hubs)
+def compose(result: Drawable, weak_spots: Sequence[WeakSpot] = (), title: str | None = None) -> Scene:
+    network, unused = result.network, _unused(result)
+    if network.points is None:
+        # They would only crowd out the rest of a computed layout.
+        network, unused = without_nodes(network, unused), unused[~unused]
     mapped = on_the_globe(network)
     positions, estimated, projection = _place(mapped)
+    beneath = [] if isinstance(result, Survey) else underlay(result.offered, positions, projection)
     bent = curves(mapped, positions, projection)
-    bounds = _bounds(np.vstack([positions, *(line for lines in bent.values() for line in lines)]))
+    # Routes may cross only a corner of the network, so they alone set the frame.
+    framed = positions[~unused] if isinstance(result, Routing) else positions
+    bounds = _bounds(np.vstack([framed, *(line for lines in bent.values() for line in lines)]))
     if projection is not None:
         bounds[:, 0] = bounds[:, 0].clip(-180, 180)
-    if isinstance(result, Survey):
-        new = np.zeros(len(network.ends), dtype=bool)
-        weak_spots = result.weak_spots or (
-            [] if result.smallest is None or result.passes else [result.smallest]
-        )
-    else:
-        new, weak_spots = network.status != Status.EXISTING, result.weak_spots or weak_spots
-    outlines = None if projection is None else around(projection, bounds)
+    network = without_nodes(network, unused) if unused.any() else network
     index, groups = {node: i for i, node in enumerate(network.nodes)}, _groups(result, network)
+    new = (network.status != Status.EXISTING) & isinstance(result, Outcome)
     can_fail = ~new | (isinstance(result, Outcome) and not result.meets_k)
-    spots = _spots(weak_spots, result.survive, index, network.ends, can_fail, groups)
-    hubs = [index[hub] for hub in result.rules.hubs]
-    return Scene(network, positions, estimated, new, bent, bounds, outlines, spots, hubs, groups)
+    spots = _spots(_weak_spots(result, weak_spots), result.survive, index, network.ends, can_fail, groups)
+    exposed = {node for spot in spots for node in spot.stranded}
+    if isinstance(result, Survey) and spots:
+        exposed.update(index[node] for node in result.exposed)
+    return Scene(
+        network=network,
+        positions=positions[~unused],
+        estimated=estimated[~unused],
+        new=new,
+        curves=bent,
+        bounds=bounds,
+        outlines=None if projection is None else around(projection, bounds),
+        spots=spots,
+        hubs=[index[hub] for hub in result.rules.hubs],
+        groups=groups,
+        exposed=sorted(exposed),
+        sites=_sites(result, index),
+        underlay=beneath,
+        routes=route_edges(result) if isinstance(result, Routing) else [],
+        title=title or None,
+    )
 
 
-def _worth_drawing(network: Network, hubs: Sequence[Hashable]) -> Network:
-    """With no coordinates, junctions that no edge uses would only crowd out the rest."""
-    if network.needs is None or network.points is not None or not len(network.ends):
-        return network
-    unused = (network.needs == 0) & (np.bincount(network.ends.ravel(), minlength=len(network.nodes)) == 0)
-    return without_nodes(network, unused & [node not in hubs for node in network.nodes])
+def _unused(result: Drawable) -> Flags:
+    """The nodes that have no edge, and were asked for none."""
+    network = result.network
+    bare: Flags = np.bincount(network.ends.ravel(), minlength=len(network.nodes)) == 0
+    if isinstance(result, Routing):
+        return bare & [node not in (result.source, result.target) for node in network.nodes]
+    if network.needs is None or not len(network.ends):
+        return np.zeros_like(bare)
+    kept = set(result.rules.hubs)
+    if isinstance(result, Survey):
+        kept.update(result.exposed, result.stranded if result.k is None else ())
+    unused: Flags = bare & (network.needs == 0) & [node not in kept for node in network.nodes]
+    return unused
 
 
-def _groups(result: Outcome | Survey, network: Network) -> RiskGroups:
+def _sites(result: Drawable, index: dict[Hashable, int]) -> list[int]:
+    if isinstance(result, Routing):
+        return [index[result.source], index[result.target]]
+    network = result.network
+    if network.needs is None or network.needs.all():
+        return []
+    asking = (network.nodes[node] for node in np.flatnonzero(network.needs).tolist())
+    return [index[node] for node in asking if node not in result.rules.hubs]
+
+
+def _weak_spots(result: Drawable, before: Sequence[WeakSpot]) -> Sequence[WeakSpot]:
+    if isinstance(result, Routing):
+        return bottlenecks(result)
+    if result.weak_spots:
+        return result.weak_spots
+    if isinstance(result, Outcome):
+        return before
+    return [] if result.smallest is None or result.passes else [result.smallest]
+
+
+def _groups(result: Drawable, network: Network) -> RiskGroups:
     if result.rules.risks is None or not len(network.ends):
         return NO_GROUPS
     return groups_in(network, result.rules.risks)
@@ -144,7 +193,7 @@ def _spots(
         return Spot(
             [index[node] for node in nodes],
             sorted({edge for u, v in pairs for edge in between[frozenset((index[u], index[v]))]}),
-            [index[node] for node in spot.stranded],
+            [index[node] for node in spot.stranded if node in index],
             spot.stranded_count,
             [numbered[name] for name in spot.risks if name in numbered],
         )

@@ -49,7 +49,8 @@ function drawHistory(chart, history, unit) {
   );
 }
 
-function setUpHistory({ history, unit }) {
+function setUpHistory({ plan, unit }) {
+  const history = plan?.history ?? [];
   byId("history").hidden = history.length === 0;
   if (history.length)
     new ResizeObserver(() => drawHistory(byId("chart"), history, unit)).observe(byId("history"));
