@@ -2,9 +2,11 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from kconnect.analysis.stages.ordering import EFFORT, staged
 from kconnect.analysis.survey import survey
 from kconnect.formats.results import documents, writing
 from kconnect.formats.results.to_networkx import to_networkx
@@ -12,7 +14,7 @@ from kconnect.model.edges import marked, with_edges
 from kconnect.model.errors import InputError, WeakSpot
 from kconnect.model.inputs import FilePath
 from kconnect.model.network import Network, Status
-from kconnect.model.outcome import Finding, Outcome, Pair, Routing, Survey
+from kconnect.model.outcome import Finding, Outcome, Pair, Routing, Staging, Survey
 from kconnect.report import drawing
 from kconnect.report.notebook import notebook_html
 
@@ -28,6 +30,11 @@ def is_picture(path: FilePath) -> bool:
         known = ", ".join([*writing.WRITABLE, *drawing.WRITABLE])
         raise InputError(f"cannot write {path}: the extension must be one of {known}")
     return suffix in drawing.WRITABLE
+
+
+def seconds_to_stage(network: Network, time_limit: float) -> float:
+    """About how long the `stages` of a result for this network will take."""
+    return EFFORT.likely_seconds(len(network.nodes), time_limit)
 
 
 class _Answer:
@@ -61,6 +68,10 @@ class _Presentable(_Answer):
 @dataclass(frozen=True)
 class Result(Outcome, _Presentable):
     """A checked design: its `edges` and `cost`, and a `lower_bound` on the cost of every design."""
+
+    @cached_property
+    def staging(self) -> Staging:
+        return staged(self)
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,7 @@ def _result(posed: Posed, settings: Settings, solution: Solution) -> Result:
         certificate=solution.certificate,
         rules=question.rules,
         offered=None if posed.listed is None else posed.network,
+        time_limit=settings.time_limit,
         meets_k=posed.shaped.meets_k,
         weak_spots=()
         if posed.shaped.meets_k

@@ -1,7 +1,9 @@
 """Each answer as lines for a person."""
 
+from bisect import bisect_left
 from collections.abc import Hashable, Mapping, Sequence
 from decimal import ROUND_FLOOR
+from itertools import accumulate
 from typing import Any
 
 from kconnect.api.results import Routes, Verdict
@@ -65,11 +67,54 @@ def of_design(result: Outcome) -> list[str]:
             for p, cost in zip(phases, added, strict=True)
         ]
         lines += ["", *table([("phase", "cost added", "seconds", "edges", ""), *steps], "<>>><")]
-    if result.edges:
-        costs = aligned(network.costs[-len(result.edges) :][:_MOST_ROWS].tolist())
-        edges = [(name(u), name(v), cost) for (u, v), cost in zip(result.edges, costs, strict=False)]
-        lines += ["", *table([("from", "to", "cost"), *edges], "<<>"), *_more(len(result.edges), "edge")]
-    return [*lines, *_weak_spots(result.weak_spots, name)]
+    return [*lines, *_new_edges(result, name), *_stages(result), *_weak_spots(result.weak_spots, name)]
+
+
+def _new_edges(result: Outcome, name: _Names) -> list[str]:
+    """In the order of the stages, if there are any."""
+    if not result.edges:
+        return []
+    stage_of = result.staging.numbers
+    shown = list(stage_of or range(len(result.edges)))[:_MOST_ROWS]
+    costs = aligned(result.network.costs[-len(result.edges) :][shown].tolist())
+    rows = [
+        (*map(name, result.edges[edge]), cost, str(stage_of.get(edge, "")))
+        for edge, cost in zip(shown, costs, strict=True)
+    ]
+    heading = ("from", "to", "cost", "stage" if stage_of else "")
+    return ["", *table([heading, *rows], "<<>>"), *_more(len(result.edges), "edge")]
+
+
+def _stages(result: Outcome) -> list[str]:
+    """Of many stages, the first few and those that reach each tenth of the cost."""
+    stages, before = result.stages, result.exposure
+    if before is None:
+        return []
+    if before == stages[-1].exposure:
+        return [
+            "",
+            "No single failure cuts off fewer nodes once these edges are built, so they are one stage.",
+        ]
+    spent = list(accumulate(stage.cost for stage in stages))
+    shown = list(range(len(stages)))
+    if len(stages) > _MOST_ROWS:
+        tenths = (bisect_left(spent, spent[-1] * tenth / 10) for tenth in range(1, 10))
+        shown = sorted({*shown[:5], *tenths, shown[-1]})
+    built = list(accumulate(len(stage.edges) for stage in stages))
+    rows = [("now", "0", "0", f"{before:,}")] + [
+        (f"{at + 1:,}", f"{built[at]:,}", money, f"{stages[at].exposure:,}")
+        for at, money in zip(shown, aligned([spent[at] for at in shown]), strict=True)
+    ]
+    lines = [
+        "",
+        "What to build first. Exposure is the number of nodes cut off, summed over every single failure:",
+        *table([("stage", "edges so far", "spent so far", "exposure left"), *rows], ">>>>"),
+    ]
+    if len(shown) < len(stages):
+        lines.append(f"  {len(shown)} of {len(stages):,} stages; see --json or -o")
+    if len(stages) > 1 and stages[-1].exposure >= stages[-2].exposure:
+        lines.append(f"The last stage removes no exposure, but completes the design for k = {result.k}.")
+    return [*lines, "This is an order for this design, not a proved best use of a smaller budget."]
 
 
 def _sets_of(phase: Phase, name: _Names) -> str:

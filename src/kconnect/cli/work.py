@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import kconnect
+from kconnect.api.results import seconds_to_stage
 from kconnect.cli import delivery, summaries
 from kconnect.cli.options import JsonOutput, Output, Reading, Solving, given
 from kconnect.cli.progress import Show, display
@@ -84,6 +85,8 @@ def solve(
             if how.time_limit is not None and how.time_limit > 0:
                 spent = time.monotonic() - started
                 writing = delivery.seconds_to_write(output, _likely_rows(verb, network, asked["k"]))
+                if verb == "augment":
+                    writing += seconds_to_stage(network, how.time_limit)
                 keywords["time_limit"] = max(0.0, how.time_limit - spent - writing)
             result = function(network, **keywords, progress=_holding(signals, show), stop=signals)
     except Infeasible as error:

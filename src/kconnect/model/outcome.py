@@ -120,6 +120,11 @@ class Staging:
     exposure: int | None = None
     stages: tuple[Stage, ...] = ()
 
+    @property
+    def numbers(self) -> dict[int, int]:
+        """The stage of each edge, counted from 1, in the order of building."""
+        return {edge: number for number, stage in enumerate(self.stages, 1) for edge in stage.edges}
+
 
 @dataclass(frozen=True)
 class Outcome(Noted):
@@ -158,6 +163,8 @@ class Outcome(Noted):
     """What then stays weak, worst first."""
     offered: Network | None = field(default=None, repr=False, compare=False)
     """The same nodes with every edge that there was to choose from. None if all pairs were."""
+    time_limit: float | None = field(default=None, repr=False, compare=False)
+    """That of the run. It also limits the work of ordering the stages."""
 
     @property
     def stages(self) -> tuple[Stage, ...]:

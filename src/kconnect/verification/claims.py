@@ -12,7 +12,7 @@ from kconnect.formats.joining.placing import Position
 from kconnect.formats.results import documents
 from kconnect.model.errors import InputError
 from kconnect.model.network import Network
-from kconnect.model.outcome import Outcome, Rules, Survey
+from kconnect.model.outcome import Outcome, Rules, Stage, Staging, Survey
 from kconnect.model.wording import listed
 from kconnect.posing.inputs import is_readable
 from kconnect.posing.rules import rules_of
@@ -56,6 +56,7 @@ class Claims:
     rules: Rules
     meets_k: bool
     weak_spots: list[Any]
+    staging: Staging
     read: Mapping[str, Any]
     """The options that the input was read with."""
 
@@ -115,6 +116,7 @@ def claims_of(result: Any) -> Claims:
         rules=_rules(data, options),
         meets_k=_field(data, "meets_k", bool) if "meets_k" in data else True,
         weak_spots=_field(data, "weak_spots", list) if "weak_spots" in data else [],
+        staging=_staging(data),
         read=_reading(_field(options, "read", Mapping)),
     )
 
@@ -132,6 +134,16 @@ def _rules(data: Mapping[str, Any], options: Mapping[str, Any]) -> Rules:
     )
     rules = rules_of(hubs, risks, most, _field(options, "partial", bool))
     return replace(rules, hubs_fail=_field(data, "hubs_fail", bool))
+
+
+def _staging(data: Mapping[str, Any]) -> Staging:
+    stages = [
+        Stage(tuple(_field(stage, "edges", list)), _number(stage, "cost"), _field(stage, "exposure", int))
+        for stage in (_field(data, "stages", list) if "stages" in data else ())
+    ]
+    if any(type(edge) is not int for stage in stages for edge in stage.edges):
+        raise InputError("the result is damaged: the edges of a stage are no places in its list of edges")
+    return Staging(_field(data, "exposure", int | None), tuple(stages))
 
 
 def _ends(edge: Any) -> tuple[str, str]:

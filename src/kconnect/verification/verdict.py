@@ -30,6 +30,7 @@ from kconnect.proof.bound import settles, within_factor
 from kconnect.proof.certificate import Rejected, audit
 from kconnect.verification.claims import Claims
 from kconnect.verification.consistency import confirm_consistent
+from kconnect.verification.stages import confirm_stages
 
 _REQUIRED = -1
 
@@ -42,9 +43,10 @@ def verdict_on(claims: Claims, network: Network, sites: Sites | None) -> Finding
         posed = _posed_again(claims, network)
         _confirm_sites(posed, sites)
         notes = posed.network.notes
-        cost = _confirm_design(claims, posed)
+        cost, built = _confirm_design(claims, posed)
         certified = _certified_bound(claims, posed, cost)
         confirm_consistent(claims, posed)
+        confirm_stages(claims, built, posed.question.rules)
     except Rejected as rejection:
         return Finding(valid=False, reason=str(rejection), notes=notes)
     return Finding(
@@ -166,8 +168,8 @@ def _confirm_sites(posed: Posed, sites: Sites | None) -> None:
         raise Rejected(f"the result also serves nodes that are not among the sites: {listed(extra)}")
 
 
-def _confirm_design(claims: Claims, posed: Posed) -> float:
-    """Returns what the design costs by the input, which is what its bound is held against."""
+def _confirm_design(claims: Claims, posed: Posed) -> tuple[float, Network]:
+    """Returns what the design costs by the input, which its bound is held against, and the built network."""
     existing = id_pairs(posed.network, posed.network.ends[posed.existing])
     if Counter(map(frozenset, claims.existing)) != Counter(map(frozenset, existing)):
         raise Rejected("the existing edges that the result lists are not those of the input")
@@ -194,7 +196,7 @@ def _confirm_design(claims: Claims, posed: Posed) -> float:
             else "it leaves out"
         )
         raise Rejected(f"the design does not meet k = {claims.k}: {how} {listed(spot.stranded)}")
-    return total
+    return total, built
 
 
 def _confirm_rules(claims: Claims, posed: Posed, chosen: Edges) -> None:

@@ -80,6 +80,7 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
         "weak_spots": [spot.to_dict(outcome.survive) for spot in outcome.weak_spots],
         **_hubs(outcome.rules),
         "edges": new,
+        **(_stages(outcome) if outcome.problem == "augment" else {}),
         "phases": [_phase(phase) for phase in outcome.phases],
         "history": [_fields(step, "phase seconds cost lower_bound") for step in outcome.history],
         "options": as_json(outcome.options),
@@ -87,6 +88,11 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
         "existing": records.edges[:first_new],
         "certificate": None if outcome.certificate is None else dict(outcome.certificate),
     }
+
+
+def _stages(outcome: Outcome) -> dict[str, Any]:
+    stages = [_fields(stage, "edges cost exposure") for stage in outcome.stages]
+    return {"exposure": outcome.exposure, "stages": stages}
 
 
 def _phase(phase: Phase) -> dict[str, Any]:
