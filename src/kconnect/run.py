@@ -176,7 +176,10 @@ class Run:
             yield entry
         finally:
             cost = self.cost if entry.cost is None else entry.cost
-            self.phases.append(Phase(name, time.monotonic() - began, **vars(entry) | {"cost": cost}))
+            seconds = time.monotonic() - began
+            self.phases.append(
+                Phase(name, seconds, cost, entry.roots, entry.edges, entry.x, entry.rogue_sets)
+            )
 
     @contextlib.contextmanager
     def bounding_phase(self, name: str) -> Iterator[None]:

@@ -337,3 +337,12 @@ def test_check_says_why_a_network_is_too_small_or_bare(command):
 def test_the_rules_have_flags(command, arguments, file, status, expected):
     run = command(f"{arguments} net.csv --json", net=file)
     assert run.status == status and expected.items() <= run.json.items()
+
+
+@pytest.mark.parametrize(
+    "asked", ["routes ring.csv --from a --to c", "check ring.csv", "design ring.csv -k 2"]
+)
+def test_a_title_heads_the_page_and_the_picture(command, tmp_path, asked):
+    ring = "source,target\na,b\nb,c\nc,d\nd,a\n"
+    assert command(f"{asked} -o out.html -o out.svg -o out.json --title Northside", ring=ring).status == 0
+    assert all("Northside" in (tmp_path / f"out.{kind}").read_text("utf-8") for kind in ("html", "svg"))

@@ -78,7 +78,7 @@ def test_what_is_written_is_read_back(written, suffix, result, existing):
 
 
 def test_a_formula_stays_text_in_a_spreadsheet(written):
-    with written(OUTCOME, ".csv").open(encoding="utf-8", newline="") as file:
+    with written(OUTCOME, ".csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.reader(file))
     assert rows[0][:4] == ["source", "target", "cost", "status"]
     assert {cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))} == {"-3"}

@@ -10,16 +10,19 @@ from kconnect.analysis.stages.ordering import EFFORT, staged
 from kconnect.analysis.survey import survey
 from kconnect.formats.results import documents, writing
 from kconnect.formats.results.to_networkx import to_networkx
+from kconnect.formats.results.to_pandas import to_geopandas, to_pandas
 from kconnect.model.edges import marked, with_edges
 from kconnect.model.errors import InputError, WeakSpot
 from kconnect.model.inputs import FilePath
 from kconnect.model.network import Network, Status
 from kconnect.model.outcome import Finding, Outcome, Pair, Routing, Staging, Survey
-from kconnect.report import drawing
+from kconnect.report import drawing, words
 from kconnect.report.notebook import notebook_html
 
 if TYPE_CHECKING:
+    import geopandas
     import networkx as nx
+    import pandas
     from matplotlib.axes import Axes
 
 
@@ -30,6 +33,18 @@ def is_picture(path: FilePath) -> bool:
         known = ", ".join([*writing.WRITABLE, *drawing.WRITABLE])
         raise InputError(f"cannot write {path}: the extension must be one of {known}")
     return suffix in drawing.WRITABLE
+
+
+def ensure_suits_routes(path: FilePath) -> None:
+    known = (".json", *drawing.WRITABLE)
+    if Path(path).suffix.lower() not in known:
+        raise InputError(f"cannot write {path}: for routes there is only {', '.join(known)}")
+
+
+def _checked(title: object) -> str | None:
+    if title is not None and not isinstance(title, str):
+        raise InputError(f"the title must be text, not {title!r}")
+    return title
 
 
 def seconds_to_stage(network: Network, time_limit: float) -> float:
@@ -48,16 +63,33 @@ class _Presentable(_Answer):
 
     def to_networkx(self) -> "nx.Graph":
         """The network as a NetworkX graph with its attributes: for a result, existing and new edges."""
-        return to_networkx(self.network, built=isinstance(self, Survey))
+        return to_networkx(self.network, built=not isinstance(self, Outcome))
 
-    def plot(self: Any, ax: "Axes | None" = None) -> "Axes":
+    def to_pandas(self: Any) -> "pandas.DataFrame":
+        """The edges, one to a row, with the columns of the CSV file and numbers as numbers."""
+        return to_pandas(self)
+
+    def to_geopandas(self: Any) -> "geopandas.GeoDataFrame":
+        """The same with each edge's line, along its course if it has one, in the network's system."""
+        return to_geopandas(self)
+
+    def plot(self: Any, ax: "Axes | None" = None, *, title: str | None = None) -> "Axes":
         """Draws the network with Matplotlib, on `ax` or on a new figure, and returns the axes."""
-        return drawing.plot(self, ax)
+        return drawing.plot(self, ax, title=_checked(title))
 
-    def write(self: Any, path: FilePath) -> None:
-        """Saves data, a picture or an interactive page, as the extension says, in one atomic step."""
+
+class _Networked(_Presentable):
+    def write(self: Any, path: FilePath, *, title: str | None = None) -> None:
+        """Saves data, a picture or an interactive page, as the extension says, in one atomic step.
+
+        `title` is the heading of a page, a picture or a workbook.
+        """
+        title = _checked(title)
         if is_picture(path):
-            drawing.write(self, path, _weak_spots_before(self) if isinstance(self, Outcome) else ())
+            drawing.write(self, path, _weak_spots_before(self), title=title)
+        elif Path(path).suffix.lower() == ".xlsx":
+            sentences = [*filter(None, [title]), *words.sentences(self)]
+            writing.write(self, path, sentences, _weak_spots_before(self))
         else:
             writing.write(self, path)
 
@@ -66,7 +98,7 @@ class _Presentable(_Answer):
 
 
 @dataclass(frozen=True)
-class Result(Outcome, _Presentable):
+class Result(Outcome, _Networked):
     """A checked design: its `edges` and `cost`, and a `lower_bound` on the cost of every design."""
 
     @cached_property
@@ -75,13 +107,21 @@ class Result(Outcome, _Presentable):
 
 
 @dataclass(frozen=True)
-class Check(Survey, _Presentable):
+class Check(Survey, _Networked):
     """A network's `connectivity`, a smallest `cut`, what that leaves `stranded`, and its `weak_spots`."""
 
 
 @dataclass(frozen=True)
-class Routes(Routing, _Answer):
+class Routes(Routing, _Presentable):
     """The cheapest disjoint routes: their `paths` and `costs`, and the `cut` that prevents more."""
+
+    def write(self, path: FilePath, *, title: str | None = None) -> None:
+        """Saves the routes as JSON, a picture or an interactive page, as the extension says."""
+        ensure_suits_routes(path)
+        if is_picture(path):
+            drawing.write(self, path, title=_checked(title))
+        else:
+            writing.write_document(self.to_dict(), path)
 
 
 @dataclass(frozen=True)
@@ -113,9 +153,9 @@ class Fractional:
     x: Mapping[Pair, float]
 
 
-def _weak_spots_before(outcome: Outcome) -> tuple[WeakSpot, ...]:
+def _weak_spots_before(outcome: Outcome | Survey) -> tuple[WeakSpot, ...]:
     """Those that the new edges remove. Where some stay, a picture shows those instead."""
     existing = marked(outcome.network, Status.EXISTING)
-    if not len(existing) or not outcome.meets_k:
+    if isinstance(outcome, Survey) or not len(existing) or not outcome.meets_k:
         return ()
     return survey(with_edges(outcome.network, existing), outcome.k, outcome.survive, outcome.rules).weak_spots

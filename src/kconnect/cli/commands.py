@@ -125,7 +125,7 @@ def routes(
     partial: o.Partial = False,
     max_cost: o.MaxCost = None,
     all_pairs: o.AllPairs = False,
-    output: o.JsonOutput,
+    output: o.RouteOutput,
     reading: o.Reading,
 ) -> None:
     """Find the cheapest K routes between two nodes that share no other node, or no edge."""

@@ -4,21 +4,22 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from kconnect.api.results import Check, Result, is_picture
+from kconnect.api.results import Check, Result, Routes, is_picture
 from kconnect.cli.options import JsonOutput, Output
 from kconnect.cli.terminal import say, warn
 from kconnect.formats.common.source import file_and_layer
-from kconnect.formats.results.atomic import ensure_writable, replacing
-from kconnect.formats.results.writing import ensure_can_write
+from kconnect.formats.results.atomic import ensure_writable
+from kconnect.formats.results.writing import ensure_can_write, write_document
 from kconnect.model.errors import InputError
 from kconnect.model.network import Network
 
-_SECONDS_A_ROW = {".json": 4e-6, ".csv": 4e-6, ".gpkg": 3e-5, ".svg": 3e-5, ".pdf": 3e-5}
+_SECONDS_A_ROW = {".json": 4e-6, ".csv": 4e-6, ".xlsx": 8e-5, ".gpkg": 3e-5, ".svg": 3e-5, ".pdf": 3e-5}
 """About how long a node or an edge takes to write."""
 _SECONDS_OTHERWISE = 1e-5
 _SECONDS_A_PICTURE = 0.5
@@ -71,26 +72,19 @@ def _csv_notes(network: Network, output: Output) -> list[str]:
     ]
 
 
-def deliver(result: Result | Check, lines: list[str], output: Output) -> None:
+def deliver(result: Result | Check | Routes, lines: list[str], output: Output) -> None:
     notes = [*result.notes, *_csv_notes(result.network, output)]
-    _deliver(notes, result.warnings, result.to_dict, lines, output, output.paths or (), result.write)
+    write = partial(result.write, title=output.title)
+    _deliver(notes, result.warnings, result.to_dict, lines, output, output.paths or (), write)
 
 
 def deliver_document(document: dict[str, Any], lines: list[str], output: Output | JsonOutput) -> None:
     """An answer with no network to show goes only to the JSON files."""
 
-    def write(path: str) -> None:
-        with replacing(path) as temporary:
-            temporary.write_text(_as_text(document) + "\n", encoding="utf-8")
-
-    paths = output.paths or ()
+    paths, write = output.paths or (), partial(write_document, document)
     skipped = [f"There is no design, so {path} was not written." for path in paths if not _is_json(path)]
     notes = [*document["notes"], *skipped]
     _deliver(notes, document["warnings"], lambda: document, lines, output, filter(_is_json, paths), write)
-
-
-def _as_text(document: dict[str, Any]) -> str:
-    return json.dumps(document, allow_nan=False)
 
 
 def _deliver(
@@ -118,7 +112,7 @@ def _deliver(
         for warning in warnings:
             warn(f"warning: {warning}")
     if output.json:
-        print(_as_text(document()), flush=True)
+        print(json.dumps(document(), allow_nan=False), flush=True)
     else:
         verdict = lines.index("") if "" in lines else len(lines)
         say([*lines[:verdict], *(f"Warning: {warning}" for warning in warnings), *lines[verdict:]])

@@ -117,11 +117,23 @@ class Output:
             "--output",
             "-o",
             value="FILE",
-            says="Write .json, .csv, .graphml, .geojson, .kml, .gpkg, .html, .png, .svg or .pdf. Repeatable.",
+            says="Write .json, .csv, .xlsx, .graphml, .geojson, .kml, .gpkg, .html, .png, .svg or .pdf. "
+            "Repeatable.",
         ),
+    ] = None
+    title: Annotated[
+        str | None, _output("--title", value="TEXT", says="The heading of a page or picture.")
     ] = None
     json: Json = False
     quiet: Quiet = False
+
+
+@dataclass(frozen=True)
+class RouteOutput(Output):
+    paths: Annotated[
+        list[str] | None,
+        _output("--output", "-o", value="FILE", says="Write .json, .html, .png, .svg or .pdf. Repeatable."),
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -90,10 +90,10 @@ def _stages(result: Outcome) -> list[str]:
     stages, before = result.stages, result.exposure
     if before is None:
         return []
-    if before == stages[-1].exposure:
+    if before <= stages[-1].exposure:
         return [
             "",
-            "No single failure cuts off fewer nodes once these edges are built, so they are one stage.",
+            "These edges do not lower the exposure to single failures, so they form one stage.",
         ]
     spent = list(accumulate(stage.cost for stage in stages))
     shown = list(range(len(stages)))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import kconnect
-from kconnect.api.results import seconds_to_stage
+from kconnect.api.results import ensure_suits_routes, seconds_to_stage
 from kconnect.cli import delivery, summaries
 from kconnect.cli.options import JsonOutput, Output, Reading, Solving, given
 from kconnect.cli.progress import Show, display
@@ -142,10 +142,12 @@ def check(inputs: Inputs, asked: Asked, output: Output) -> int:
     return NO if found.passes is False else DONE
 
 
-def routes(inputs: Inputs, start: str, end: str, asked: Asked, output: JsonOutput) -> int:
+def routes(inputs: Inputs, start: str, end: str, asked: Asked, output: Output) -> int:
+    for path in output.paths or ():
+        ensure_suits_routes(path)
     delivery.check_paths(output, inputs.paths)
     found = kconnect.routes(inputs.read(), start, end, **asked, strict=inputs.reading.strict)
-    delivery.deliver_document(found.to_dict(), summaries.of_routes(found), output)
+    delivery.deliver(found, summaries.of_routes(found), output)
     return DONE if found.cut is None else NO
 
 

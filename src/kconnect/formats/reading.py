@@ -20,7 +20,7 @@ from kconnect.formats.detect import read_source
 from kconnect.formats.joining.drawn import is_drawn
 from kconnect.model.edges import marked
 from kconnect.model.errors import InputError, Unjoined
-from kconnect.model.messages import option
+from kconnect.model.messages import Caution, option
 from kconnect.model.network import Network, Status
 
 
@@ -157,6 +157,41 @@ def _assembled(
     ]
     if unknown := [name for name in options.layers if name not in {draft.layer for draft in drafts}]:
         raise InputError(f"{option('layer', unknown[0])} is no layer of the input")
+    if swap := table and _swap_hint(drafts, table, options):
+        notes.append(swap)
+    try:
+        return _with_node_table(drafts, inputs, table, options, notes, elsewhere, judged)
+    except InputError as error:
+        if swap is None:
+            raise
+        raise InputError(f"{swap} As they are given: {error}") from None
+
+
+def _swap_hint(drafts: Sequence[Draft], table: _Input, options: ReadOptions) -> Caution | None:
+    """What to say if the network's files hold only nodes, and the node table only edges."""
+    if not drafts or any(draft.edges is not None or draft.matrix is not None for draft in drafts):
+        return None
+    try:
+        held = table.drafted(ReadOptions(source=options.source, target=options.target, header=True), [])
+    except InputError:
+        return None
+    if not all(draft.edges and draft.nodes is None for draft in held):
+        return None
+    return Caution(
+        f"The two files look swapped: {drafts[0].where} holds nodes, and {table.source.name} holds edges. "
+        f"Give the edges first, and the nodes with {option('nodes')}."
+    )
+
+
+def _with_node_table(
+    drafts: list[Draft],
+    inputs: Sequence[_Input],
+    table: _Input | None,
+    options: ReadOptions,
+    notes: list[str],
+    elsewhere: Container[Hashable],
+    judged: bool,
+) -> Network:
     if table is not None:
         sheet = None if any(each.source.is_workbook for each in inputs) else options.sheet
         as_nodes = replace(options, format=None, header=None, layer=None, sheet=sheet, layout="nodes")

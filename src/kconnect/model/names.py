@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -13,6 +13,9 @@ from kconnect.model.wording import counted
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)\.0+")
 _MADE_UP = re.compile(r"(?:end|point|site) \d+(?: \(\d+\))?")
 _MOST_NAMED = 5
+_PLAIN_LETTERS = dict.fromkeys(range(0x300, 0x370), "") | {
+    ord(letter): plain for letter, plain in zip("øłđðıħæœþ", [*"olddih", "ae", "oe", "th"], strict=True)
+}
 
 
 def as_text(node: Hashable) -> str:
@@ -57,11 +60,16 @@ def _loosely(node: Hashable) -> str:
     return " ".join(text.casefold().split())
 
 
+def _unaccented(text: str) -> str:
+    """For text in lower case. The marks of scripts in which they make other letters stay."""
+    return text if text.isascii() else unicodedata.normalize("NFD", text).translate(_PLAIN_LETTERS)
+
+
 def twin_warnings(nodes: Sequence[Hashable]) -> list[str]:
     """A warning, if some ids are so alike that they may be one node."""
     if all(type(node) is int for node in nodes):
         return []
-    keys = list(map(_loosely, nodes))
+    keys = [_unaccented(_loosely(node)) for node in nodes]
     if len(set(keys)) == len(keys):
         return []
     groups = defaultdict(list)
@@ -71,10 +79,11 @@ def twin_warnings(nodes: Sequence[Hashable]) -> list[str]:
     named = "; ".join(map(_spellings, twins[:_MOST_NAMED]))
     if len(twins) > _MOST_NAMED:
         named += f"; and {counted(len(twins) - _MOST_NAMED, 'more such group')}"
+    accents = "accents, " if any(len(set(map(_loosely, group))) > 1 for group in twins) else ""
     return [
         Caution(
-            f"Ids that differ only by type, case, spacing or Unicode form count as separate nodes: {named}. "
-            "If they are one node, spell them alike."
+            f"Ids that differ only by {accents}type, case, spacing or Unicode form count as separate nodes: "
+            f"{named}. If they are one node, spell them alike."
         )
     ]
 
@@ -86,9 +95,15 @@ def _spellings(group: list[Hashable]) -> str:
 
 def suggestion(name: Hashable, known: Iterable[Hashable]) -> str:
     """A question in brackets that offers the nearest of the known names, or nothing if none is near."""
-    by_key = {_loosely(each): each for each in known}
-    nearest = get_close_matches(_loosely(name)[:100], by_key, 1)
+    by_key, key = {_unaccented(_loosely(each)): each for each in known}, _unaccented(_loosely(name))
+    nearest = [key] if key in by_key else get_close_matches(key[:100], by_key, 1)
     return f" (did you mean {by_key[nearest[0]]!r}?)" if nearest else ""
+
+
+def with_suggestions(names: Sequence[Hashable], known: Collection[Hashable]) -> str:
+    """The first few of some unknown names, each with its `suggestion`."""
+    shown = ", ".join(f"{name!r}{suggestion(name, known)}" for name in names[:_MOST_NAMED])
+    return shown + (f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else "")
 
 
 class Directory:
@@ -114,6 +129,3 @@ class Directory:
             return [self._by_id[name]]
         by_text, by_label = self._by_name
         return by_text.get(as_text(name)) or by_label.get(as_text(name), [])
-
-    def suggestion(self, name: Hashable) -> str:
-        return suggestion(name, [*self._nodes, *self._labels])

@@ -13,7 +13,7 @@ from kconnect.model.arrays import Flags, Floats, Ints, Shapes, ints
 from kconnect.model.errors import InputError
 from kconnect.model.messages import Noted
 from kconnect.model.metric import Metric
-from kconnect.model.names import twin_warnings
+from kconnect.model.names import twin_warnings, with_suggestions
 from kconnect.model.wording import listed
 
 Columns = Mapping[str, Sequence[Any]]
@@ -177,7 +177,7 @@ class Network(Noted):
         ids = checks.distinct_ids(dict.fromkeys(named) if nodes is None else nodes)
         index = {node: position for position, node in enumerate(ids)}
         if unknown := [node for node in dict.fromkeys(named) if node not in index]:
-            raise InputError(f"edges name unknown nodes: {listed(unknown)}")
+            raise InputError(f"edges name unknown nodes: {with_suggestions(unknown, ids)}")
         ends = ints([index[node] for node in named]).reshape(-1, 2)
         priced = any(len(row) == 3 for row in rows)
         costs = _edge_costs(rows) if priced else np.full(len(rows), np.nan)

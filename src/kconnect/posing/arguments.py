@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any, TypeVar, get_args
 
 from kconnect.model.errors import InputError
-from kconnect.model.names import Directory
+from kconnect.model.names import Directory, with_suggestions
 from kconnect.model.network import Network
 from kconnect.model.outcome import Method, Progress
 from kconnect.model.problem import Flag, SecondRoots, Settings
@@ -48,10 +48,10 @@ def indices_of(wanted: Iterable[Hashable], network: Network, where: str) -> list
     directory, names = Directory(network.nodes, network.labels), list(wanted)
     found = [directory.matches(name) for name in names]
     if unknown := {repr(name): name for name, nodes in zip(names, found, strict=True) if not nodes}:
-        first, *others = unknown.values()
+        named = with_suggestions(list(unknown.values()), [*network.nodes, *(network.labels or ())])
         raise InputError(
-            f"{where} names {counted(len(unknown), 'unknown node')}: {first!r}{directory.suggestion(first)}"
-            f"{', ' + listed(others) if others else ''}. The network has {listed(network.nodes, 3)}."
+            f"{where} names {counted(len(unknown), 'unknown node')}: {named}. "
+            f"The network has {listed(network.nodes, 3)}."
         )
     for name, nodes in zip(names, found, strict=True):
         if len(nodes) > 1:

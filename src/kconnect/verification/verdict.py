@@ -19,6 +19,7 @@ from kconnect.model.edges import id_pairs, needs_of, node_names
 from kconnect.model.errors import InputError, Unjoined
 from kconnect.model.inputs import Sites
 from kconnect.model.messages import MapNote, option
+from kconnect.model.names import with_suggestions
 from kconnect.model.network import Network
 from kconnect.model.outcome import Finding, gap_between
 from kconnect.model.pairs import Pairs
@@ -238,7 +239,7 @@ def _chosen(claims: Claims, posed: Posed) -> Edges:
     """
     place = {node: index for index, node in enumerate(posed.network.nodes)}
     if unknown := [node for edge in claims.edges for node in edge[:2] if node not in place]:
-        raise Rejected(f"the input has no node {listed(unknown)}")
+        raise Rejected(f"the input has no node {with_suggestions(unknown, place)}")
     ends = np.sort(ints([(place[u], place[v]) for u, v, _ in claims.edges]).reshape(-1, 2))
     offers, keys, costs = _offers(posed, ends), [], []
     groups, risks = defaultdict(set), posed.problem.requirement.risks

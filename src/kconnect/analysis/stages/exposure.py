@@ -15,6 +15,8 @@ from kconnect.model.ragged import Ragged
 from kconnect.posing.hubs import hub_nodes
 
 _NO_LINKS = Links(ints(np.zeros((0, 2))), longs([]), np.zeros(0))
+_OVERHEAD = 3_000
+"""A measurement's calls from Python take about as long as going over this many nodes and edges."""
 
 
 class Exposure:
@@ -26,7 +28,7 @@ class Exposure:
     def __init__(self, network: Network, survive: Survive, rules: Rules) -> None:
         n, m, hubs = len(network.nodes), len(network.ends), hub_nodes(rules, network)
         ties, hub = np.column_stack([hubs, np.full(len(hubs), n)]), n if len(hubs) else -1
-        weight = np.append(needs_of(network, unset=1) > 0, np.zeros(len(hubs[:1])))
+        weight = ints(np.pad(needs_of(network, unset=1) > 0, (0, 1 if len(hubs) else 0)))
         self.standing: Flags = np.append(network.status == Status.EXISTING, np.ones(len(hubs), dtype=bool))
         costs = np.where(self.standing, 0.0, np.append(network.costs, np.zeros(len(hubs))))
         self.graph, self.tree = (
@@ -48,7 +50,7 @@ class Exposure:
     @property
     def work(self) -> int:
         """What one more measurement adds to `spent`."""
-        return len(self.graph.need) + len(self.standing) + self._groups.work
+        return _OVERHEAD + len(self.graph.need) + len(self.standing) + self._groups.work
 
     @property
     def failure_count(self) -> int:

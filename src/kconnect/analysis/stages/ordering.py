@@ -17,8 +17,8 @@ from kconnect.model.outcome import Outcome, Stage, Staging
 class Effort:
     """Work is counted in nodes and edges gone over, and not timed, so that the stages always repeat."""
 
-    work_a_second: float = 5e7
-    most_seconds: float = 3.0
+    work_a_second: float = 3e7
+    most_seconds: float = 4.0
     """Enough to weigh each edge on its own on 10,000 nodes. Beyond, the later stages take several at once."""
     share_of_time_limit: float = 0.05
     least_rounds: int = 12

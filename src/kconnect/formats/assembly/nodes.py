@@ -13,7 +13,7 @@ from kconnect.formats.common.numbers import SHEET_ERROR, is_blank, parse_degrees
 from kconnect.formats.common.options import ReadOptions
 from kconnect.model.arrays import Ints, ints
 from kconnect.model.messages import Caution, option
-from kconnect.model.names import suggestion
+from kconnect.model.names import suggestion, with_suggestions
 from kconnect.model.wording import counted, listed
 
 
@@ -77,7 +77,10 @@ class Roster:
             raise table.error(row, f"{names[row]!r} is the label of several nodes; give one of their ids")
         if unknown := [name for name in names if name not in index]:
             self.notes.append(
-                Caution(f"{table.name}: {_strangers(unknown, index)}, so each such row is left out.")
+                Caution(
+                    f"{table.name}: no edge has {with_suggestions(unknown, index)}, "
+                    "so each such row is left out."
+                )
             )
             table = table.only([row for row, name in enumerate(names) if name in index])
         self.rows.append([index[name] for name in table.keys[0]])
@@ -97,7 +100,10 @@ class Roster:
         # A junction without edges does no harm, unless it stands for a node that is then left to need k.
         if alone := [node for node, need in strangers if as_id(need) != "0" or unlisted]:
             self.notes.append(
-                Caution(f"{table.name}: {_strangers(alone, named)}, so each is a node with no edge.")
+                Caution(
+                    f"{table.name}: no edge has {with_suggestions(alone, named)}, "
+                    "so each is a node with no edge."
+                )
             )
         if unlisted:
             self.index.update({node: position for position, node in enumerate(unlisted, len(self.index))})
@@ -139,14 +145,14 @@ class Roster:
             if index is not self.index and remark not in self.notes:
                 self.notes.append(remark)
             return found
-        row = next(row for row, node in enumerate(ids) if node is not None and node not in self.index)
-        unknown = [
-            node for keys in table.keys for node in keys if node is not None and node not in self.index
-        ]
+        # Where the table goes by labels, the fault is the one label that is misspelt.
+        known = max(self._indexes(), key=lambda index: sum(node in index for node in ids))
+        row = next(row for row, node in enumerate(ids) if node is not None and node not in known)
+        unknown = [node for keys in table.keys for node in keys if node is not None and node not in known]
         others = [node for node in dict.fromkeys(unknown) if node != ids[row]]
         where = " or ".join(dict.fromkeys(each.name for each in self.tables))
         also = f", and nor are {listed(others)}" if others else ""
-        name = f"{ids[row]!r}{suggestion(ids[row], self.index)}"
+        name = f"{ids[row]!r}{suggestion(ids[row], [*self.index, *(self.labels() or ())])}"
         raise table.error(row, f"unknown node {name}: it is not among the nodes of {where}{also}")
 
     def _indexes(self) -> Iterator[dict[Hashable, int]]:
@@ -184,8 +190,3 @@ class Roster:
                     raise table.error(row, f"{about} must be a whole number from 0, not {cells[row]!r}")
                 needs[rows[row]] = value
         return needs if (needs >= 0).any() else None
-
-
-def _strangers(names: list[Hashable], known: Collection[Hashable]) -> str:
-    shown = ", ".join(f"{name!r}{suggestion(name, known)}" for name in names[:5])
-    return f"no edge has {shown}" + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")

@@ -4,6 +4,8 @@ import csv
 import json
 import re
 from collections import Counter
+from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -11,11 +13,11 @@ from kconnect.formats.common import crs
 from kconnect.formats.common.attributes import Records, as_text
 from kconnect.formats.graphs import graphml
 from kconnect.formats.maps import geojson, geopackage, kml
-from kconnect.formats.results import documents
+from kconnect.formats.results import documents, workbook
 from kconnect.formats.results.atomic import replacing
-from kconnect.formats.results.spot_columns import COLUMNS, spot_cells
+from kconnect.formats.results.edge_table import edge_columns
 from kconnect.formats.tables.layout import GUARDED
-from kconnect.model.errors import InputError
+from kconnect.model.errors import InputError, WeakSpot
 from kconnect.model.inputs import FilePath
 from kconnect.model.messages import option
 from kconnect.model.network import Network
@@ -25,7 +27,7 @@ from kconnect.model.wording import listed
 _LINES = {".graphml": graphml.lines, ".geojson": geojson.lines, ".kml": kml.lines}
 _IN_DEGREES = (".geojson", ".kml")
 _NEGATIVE = re.compile(r"-\d+(?:\.\d+)?")
-WRITABLE = (".json", ".csv", *_LINES, ".gpkg")
+WRITABLE = (".json", ".csv", ".xlsx", *_LINES, ".gpkg")
 """The extensions that `write` knows."""
 
 
@@ -49,10 +51,21 @@ def ensure_can_write(network: Network, path: FilePath) -> None:
             raise InputError(f"cannot write {path}: as text, the ids {listed(alike)} are empty or alike")
 
 
-def write(result: Outcome | Survey, path: FilePath) -> None:
-    """Write the result's network, each edge marked as existing or new, replacing `path` in one step."""
+def write(
+    result: Outcome | Survey,
+    path: FilePath,
+    sentences: Sequence[str] = (),
+    spots_before: Sequence[WeakSpot] = (),
+) -> None:
+    """Write the result's network, each edge marked as existing or new, replacing `path` in one step.
+
+    Only a workbook holds the `sentences` of a summary, and the weak spots that a design mends.
+    """
     suffix = Path(path).suffix.lower()
     ensure_can_write(result.network, path)
+    if suffix == ".xlsx":
+        workbook.write(result, path, sentences, spots_before)
+        return
     network = crs.on_the_globe(result.network) if suffix in _IN_DEGREES else result.network
     records = Records(network, built=isinstance(result, Survey))
     if suffix == ".gpkg":
@@ -71,9 +84,15 @@ def write(result: Outcome | Survey, path: FilePath) -> None:
             file.write("{\n" + ",\n".join(fields) + "\n}\n")
             return
         if suffix == ".csv":
-            _write_csv(_csv_rows(result, records), file)
+            _write_csv(edge_columns(result, records), file)
         else:
             file.writelines(line + "\n" for line in _LINES[suffix](records))
+
+
+def write_document(document: dict[str, Any], path: FilePath) -> None:
+    """Write the JSON of an answer that holds no network."""
+    with replacing(path) as temporary:
+        temporary.write_text(json.dumps(document, allow_nan=False) + "\n", encoding="utf-8")
 
 
 def _document(result: Outcome | Survey) -> dict[str, Any]:
@@ -84,30 +103,19 @@ def _document(result: Outcome | Survey) -> dict[str, Any]:
     return document
 
 
-def _csv_rows(result: Outcome | Survey, records: Records) -> list[dict[str, Any]]:
-    """The edges, with the weak spots of a check in place of any that an earlier one left in the input."""
-    if isinstance(result, Outcome):
-        return records.edges
-    cells = spot_cells(result)
-    return [
-        {name: value for name, value in row.items() if name not in COLUMNS} | cells.get(edge, {})
-        for edge, row in enumerate(records.edges)
-    ]
-
-
-def _write_csv(edges: list[dict[str, Any]], file: TextIO) -> None:
-    used = dict.fromkeys(name for row in edges for name in row)
-    used = dict.fromkeys(sorted(used, key=lambda name: name in COLUMNS))
-    names = list(dict.fromkeys(["source", "target", *(["cost"] if "cost" in used else []), "status", *used]))
-    rows = [names, *([row.get(name, "") for name in names] for row in edges)]
+def _write_csv(columns: dict[str, list[Any]], file: TextIO) -> None:
+    """Excel reads UTF-8 only after a byte-order mark. That trips some programs, so plain ASCII has none."""
+    rows = [list(map(_guarded, row)) for row in (columns, *zip(*columns.values(), strict=True))]
+    if not all("".join(row).isascii() for row in rows):
+        file.write("\ufeff")
     # A cell such as 'a' must not look as if apostrophes were the file's quotes.
-    apostrophes = any(isinstance(cell, str) and cell.lstrip().startswith("'") for row in rows for cell in row)
-    writer = csv.writer(file, quoting=csv.QUOTE_ALL if apostrophes else csv.QUOTE_MINIMAL)
-    writer.writerows(map(_guarded, row) for row in rows)
+    cells = chain(columns, *columns.values())
+    apostrophes = any(isinstance(cell, str) and cell.lstrip().startswith("'") for cell in cells)
+    csv.writer(file, quoting=csv.QUOTE_ALL if apostrophes else csv.QUOTE_MINIMAL).writerows(rows)
 
 
 def _guarded(value: Any) -> str:
     """The text of a cell, behind an apostrophe if it could be taken for a formula or a comment."""
     if not isinstance(value, str):
-        return as_text(value)
+        return "" if value is None else as_text(value)
     return "'" + value.lstrip() if GUARDED.match(value.lstrip()) and not _NEGATIVE.fullmatch(value) else value

@@ -1,18 +1,24 @@
 """Reads one sheet of an Excel workbook."""
 
 import io
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
 
 from kconnect.formats.common.columns import Names
-from kconnect.formats.common.draft import Draft
+from kconnect.formats.common.draft import Draft, Table
 from kconnect.formats.common.source import Source
 from kconnect.formats.tables import sheet_xml
-from kconnect.formats.tables.layout import read_table
+from kconnect.formats.tables.layout import headed, read_table
 from kconnect.model.errors import InputError
 from kconnect.model.messages import option
 from kconnect.model.wording import listed
 
 Sheet = list[list[Any]]
+
+SUMMARY, NODES, EDGES = "Summary", "Nodes", "Edges"
+"""The sheets by which a workbook of kconnect's own is read back."""
+SYSTEM = "Coordinate system"
+"""A row of its summary."""
 
 
 def read(source: Source) -> Draft:
@@ -22,20 +28,44 @@ def read(source: Source) -> Draft:
         if wanted not in sheets:
             raise source.error(f"there is no sheet {wanted!r} with cells, only {listed(list(sheets), 20)}")
         return _read_sheet(source, sheets, wanted)
+    if {SUMMARY, NODES, EDGES} <= sheets.keys() and sheets[SUMMARY][0][:1] == ["kconnect"]:
+        return _read_own(source, sheets)
     if len(sheets) == 1:
         return _read_sheet(source, sheets, *sheets)
-    headed = [name for name, rows in sheets.items() if _has_header(rows, source)]
-    drafts = [_read_sheet(source, sheets, name) for name in headed]
+    with_header = [name for name, rows in sheets.items() if _has_header(rows, source)]
+    drafts = [_read_sheet(source, sheets, name) for name in with_header]
     nodes = [draft.nodes for draft in drafts if draft.nodes is not None]
     edges = [draft.edges for draft in drafts if draft.edges is not None]
     if not drafts or len(nodes) > 1 or len(edges) > 1:
         raise source.error(f"choose one of the sheets {listed(list(sheets), 20)} with {option('sheet')}")
-    source.note(f"read {listed(headed)} of the sheets {listed(list(sheets))}; {option('sheet')} picks one")
+    source.note(
+        f"read {listed(with_header)} of the sheets {listed(list(sheets))}; {option('sheet')} picks one"
+    )
     return (
         drafts[0]
         if len(drafts) == 1
         else Draft(nodes[0], edges[0], power_grid=any(each.power_grid for each in drafts))
     )
+
+
+def _read_own(source: Source, sheets: dict[str, Sheet]) -> Draft:
+    """Its other sheets only repeat the network for people to read."""
+
+    def part(name: str, layout: Literal["nodes", "edges"]) -> Draft:
+        where, options = f"{source.name}, sheet {name!r}", replace(source.options, layout=layout)
+        names, *rows = ([_cell(cell) for cell in row] for row in sheets[name])
+        filled = {line: row for line, row in enumerate(rows, 2) if any(cell != "" for cell in row)}
+        columns = {
+            str(heading): [None if row[at] == "" else row[at] for row in filled.values()]
+            for at, heading in enumerate(names)
+            if heading != ""
+        }
+        # A network without positions needs no warning that none of its columns is one.
+        return headed(Table(where, columns, list(filled), "row"), Source(where, b"", options, []))
+
+    system = next((str(row[1]) for row in sheets[SUMMARY] if row[0] == SYSTEM and row[1:]), None)
+    edges = None if source.options.layout == "nodes" else part(EDGES, "edges").edges
+    return Draft(part(NODES, "nodes").nodes, edges, crs=system or None)
 
 
 def _has_header(rows: Sheet, source: Source) -> bool:
