@@ -18,9 +18,9 @@ def open_page(browser, tmp_path):
     """Open a result's page. The test fails if the page reports an error or asks for another file."""
     faults, pages = [], []
 
-    def open_(result, weak_spots=(), **device):
+    def open_(result, weak_spots=(), title=None, **device):
         path = tmp_path / f"page{len(pages)}.html"
-        drawing.write(result, path, weak_spots)
+        drawing.write(result, path, weak_spots, title=title)
         page = browser.new_page(**{"viewport": {"width": 1200, "height": 800}} | device)
         pages.append(page)
         page.on("pageerror", faults.append)

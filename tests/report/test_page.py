@@ -4,6 +4,7 @@ import random
 
 import networkx as nx
 import pytest
+from report.reader import PHONE, centre, colours, cut_off, find, pointed_at, texts
 from report.samples import HOSTILE_NAMES, closed_path, network, outcome, survey
 
 import kconnect
@@ -12,44 +13,6 @@ from kconnect.model.errors import WeakSpot
 from kconnect.model.metric import Metric
 from kconnect.model.outcome import Progress
 from kconnect.report.palette import LIGHT
-
-PHONE = {"viewport": {"width": 375, "height": 700}, "is_mobile": True, "has_touch": True}
-
-
-def find(page, name):
-    """Search for a node, which centres the map on it, and return that point."""
-    page.fill("#search", name)
-    page.press("#search", "Enter")
-    return centre(page)
-
-
-def centre(page):
-    box = page.locator("#map").bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-
-def texts(page, selector):
-    return page.locator(selector).all_text_contents()
-
-
-def cut_off(page, stage):
-    return set(page.text_content(f"#{stage} .names").split(", ")) - {""}
-
-
-def pointed_at(page, x, y):
-    page.mouse.move(x, y)
-    return page.text_content("#tooltip strong") if page.is_visible("#tooltip") else None
-
-
-def colours(page):
-    """The colours on the map, once it has been redrawn."""
-    script = """async () => {
-        await new Promise(requestAnimationFrame);
-        const canvas = document.getElementById("drawing");
-        const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-        return [...new Set(new Uint32Array(data.buffer))];
-    }"""
-    return {"#" + pixel.to_bytes(4, "little")[:3].hex() for pixel in page.evaluate(script)}
 
 
 def test_what_is_cut_off_agrees_with_networkx(open_page):
@@ -86,7 +49,8 @@ def test_the_map_shows_a_weak_spot_before_and_after(open_page):
     for button, expected in (
         ("#spots button", {"new", "saved"}),
         ("#show-before", {"cut-off"}),
-        ("#restore", set()),
+        ("#restore", {"cut-off"}),
+        ("#show-after", {"new"}),
     ):
         page.click(button)
         assert {marks[colour] for colour in colours(page) & set(marks)} == expected

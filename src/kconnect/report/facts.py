@@ -1,5 +1,8 @@
 """The figures of a result, as labelled text for the page and for notebooks."""
 
+import numpy as np
+
+from kconnect.model.network import Network
 from kconnect.model.outcome import Outcome, Routing, Survey
 from kconnect.model.wording import percent
 from kconnect.report import words
@@ -20,8 +23,14 @@ def figures(result: Drawable) -> dict[str, str]:
         "Cost": words.amount(result.cost, network),
         "Lower bound": words.lower_bound(result),
         "Gap": "0%" if result.status == "optimal" else percent(result.gap),
-        "Nodes": f"{len(network.nodes):,}",
+        **_size(network),
     }
+
+
+def _size(network: Network) -> dict[str, str]:
+    if network.needs is None or network.needs.all():
+        return {"Nodes": f"{len(network.nodes):,}"}
+    return {"Sites": f"{np.count_nonzero(network.needs):,}"}
 
 
 def notes(result: Drawable) -> list[str]:

@@ -14,19 +14,25 @@ from kconnect.report.palette import DARK, LIGHT, Palette
 from kconnect.report.scene import Scene
 from kconnect.report.text import in_order
 
-_STYLES = ("page.css", "map.css")
+_STYLES = ("page.css", "map.css", "panel.css")
 _SCRIPTS = (
     "dom.js",
     "network.js",
     "failures.js",
     "view.js",
+    "pen.js",
+    "names.js",
     "painter.js",
+    "phases.js",
+    "legend.js",
     "gestures.js",
     "tooltip.js",
     "map.js",
     "search.js",
     "panel.js",
     "table.js",
+    "chart.js",
+    "stages.js",
     "history.js",
     "main.js",
 )
@@ -49,7 +55,7 @@ def render(result: Drawable, scene: Scene) -> str:
         warnings="".join(f"<li><strong>Warning:</strong> {_safe(each)}</li>" for each in result.warnings),
         figures="".join(f"<div><dt>{label}</dt><dd>{_safe(value)}</dd></div>" for label, value in figures),
         notes="".join(f"<li>{_safe(note)}</li>" for note in facts.notes(result)),
-        credit="" if scene.outlines is None else outlines.CREDIT,
+        credit=_footnote(scene),
         style="\n".join(
             [
                 _variables(LIGHT),
@@ -62,6 +68,12 @@ def render(result: Drawable, scene: Scene) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _footnote(scene: Scene) -> str:
+    if scene.network.points is None:
+        return "Not a map: the input has no coordinates"
+    return "" if scene.outlines is None else outlines.CREDIT
 
 
 def _safe(text: str) -> str:

@@ -50,7 +50,8 @@ def steps(outcome: Outcome, scene: Scene) -> list[Step]:
 
 def required(outcome: Outcome, scene: Scene) -> list[int]:
     """The new edges that the paper's method started with, since no phase bought them."""
-    if outcome.method != "cheriyan-vegh":
+    ran_through = outcome.stopped_by in ("completion", "proof") and outcome.phases[-1].name == "prune"
+    if outcome.method != "cheriyan-vegh" or not ran_through:
         return []
     network = scene.network
     bought = {frozenset(pair) for phase in outcome.phases for pair in phase.edges or ()}
@@ -71,15 +72,18 @@ def _steps_of(phase: Phase, outcome: Outcome, index: dict[Hashable, int]) -> Ite
     if phase.x is not None:
         yield Step(
             "The LP's solution",
-            f"{counted(len(phase.x), 'edge')} with a value above 0",
+            f"{counted(len(phase.x), 'edge')} with a value above 0"
+            if phase.x
+            else "is 0: nothing is missing",
             "The cheapest way to finish the design if a fraction of an edge could be bought.",
             values=[(*ends, round(value, 4)) for pair, value in phase.x.items() for ends in drawn([pair])],
         )
     pairs, prunes = phase.edges or (), phase.name == "prune"
     edges, cost = counted(len(pairs), "edge"), words.amount(abs(phase.cost), outcome.network)
+    change = f"takes out {edges}, saving {cost}" if prunes else f"adds {edges} for {cost}"
     yield Step(
         _TITLES.get(phase.name, phase.name),
-        f"takes out {edges}, saving {cost}" if prunes else f"adds {edges} for {cost}",
+        change if pairs else "changes nothing",
         _PURPOSES.get(phase.name, ""),
         added=[] if prunes else drawn(pairs),
         removed=drawn(pairs) if prunes else [],

@@ -33,7 +33,7 @@ def after(result: Outcome | Survey, scene: Scene) -> Standing:
         return Standing("sound", f"Meets k = {result.k}")
     if scene.spots:
         found = counted(len(scene.spots), "weak spot") + ("" if result.weak_spots_complete else " found")
-        return Standing("broken", found, "Each is marked on the map, with the nodes that it can cut off.")
+        return Standing("broken", found, "They are marked on the map, with nodes that they can cut off.")
     if result.k is None:
         return Standing("plain", "Nothing has failed yet")
     return Standing("broken", f"Does not meet k = {result.k}", words.weakness(result))

@@ -1,12 +1,12 @@
-// What the reader has failed, and what that cuts off. It fires "change".
+// What the reader has failed, the stage or phase that the map shows, and what is then cut off. It fires "change".
 
 class Failures extends EventTarget {
-  #pieces = {};
+  #pieces = new Map();
 
   constructor(network) {
     super();
     this.network = network;
-    this.withNew = true;
+    this.stage = network.lastStage;
     this.reset();
   }
 
@@ -16,7 +16,28 @@ class Failures extends EventTarget {
 
   /** The nodes cut off in the stage that the map shows. */
   get cutOff() {
-    return this.withNew ? this.after : this.before;
+    return this.effectShown.all;
+  }
+
+  /** Until something fails, the map marks the weak spots of the stage that it shows, where those are known. */
+  get showsWeakSpots() {
+    const { plan, spots } = this.network.data;
+    const known = !plan || this.stage === (plan.meetsK ? 0 : this.network.lastStage);
+    return known && spots.length > 0 && this.items.length === 0 && !this.spot;
+  }
+
+  /** Call `refresh` now, and after each change. */
+  watch(refresh) {
+    this.addEventListener("change", refresh);
+    refresh();
+  }
+
+  exists(edge) {
+    return this.network.stageOf(edge) <= this.stage;
+  }
+
+  spares(route) {
+    return route.edges.every((edge) => this.carries(edge));
   }
 
   has({ kind, index }) {
@@ -42,18 +63,27 @@ class Failures extends EventTarget {
     this.#update(null);
   }
 
-  showStage(withNew) {
-    this.withNew = withNew;
+  /** While the reader is `stepping` through the stages, the map picks out the edges of the latest. */
+  showStage(stage, stepping = false) {
+    Object.assign(this, { stage, stepping });
     this.#update(this.spot);
   }
 
-  #update(spot) {
-    this.spot = spot;
-    const inGroups = [...this.groups].flatMap((group) => this.network.groups.edges[group]);
-    this.edgesDown = new Set([...this.edges, ...inGroups]);
-    this.effectAfter = this.#effect(true);
-    this.effectBefore = this.network.hasStages ? this.#effect(false) : this.effectAfter;
-    [this.after, this.before] = [this.effectAfter.all, this.effectBefore.all];
+  /** Show a phase of the paper's method, or with null the design again. */
+  showPhase(phase) {
+    this.#update(this.spot, phase);
+  }
+
+  #update(spot, phase = null) {
+    const { groups, hasBefore, lastStage } = this.network;
+    Object.assign(this, { spot, phase });
+    this.edgesDown = new Set([...this.edges, ...[...this.groups].flatMap((group) => groups.edges[group])]);
+    const stages = new Set([lastStage, this.stage, hasBefore ? 0 : lastStage]);
+    const effects = new Map([...stages].map((stage) => [stage, this.#effect(stage)]));
+    this.effectAfter = effects.get(lastStage);
+    this.effectShown = effects.get(this.stage);
+    this.effectBefore = effects.get(0) ?? this.effectAfter;
+    this.before = this.effectBefore.all;
     this.dispatchEvent(new Event("change"));
   }
 
@@ -62,12 +92,14 @@ class Failures extends EventTarget {
    * with the nodes outside the largest piece. With hubs, they are the nodes that reach none. Nodes that ask for
    * no path are not counted.
    */
-  #effect(withNew) {
+  #effect(stage) {
+    if (this.network.routes) return { all: new Set(), byFailure: new Set() };
     const asking = this.network.nodes.filter((node) => !this.network.optional.has(node));
     const isWorking = (node) => !this.nodes.has(node);
     const working = asking.filter(isWorking);
-    const pieceOf = (this.#pieces[withNew] ??= this.#parts(withNew, () => true));
-    const partOf = this.#parts(withNew, (edge) => this.carries(edge));
+    if (!this.#pieces.has(stage)) this.#pieces.set(stage, this.#parts(stage, () => true));
+    const pieceOf = this.#pieces.get(stage);
+    const partOf = this.items.length ? this.#parts(stage, (edge) => this.carries(edge)) : pieceOf;
     const [apart, lost] = this.network.hubs.size
       ? [this.#withoutHub(asking, pieceOf, () => true), this.#withoutHub(working, partOf, isWorking)]
       : [
@@ -101,15 +133,15 @@ class Failures extends EventTarget {
   }
 
   /** For each node, one representative of its connected part, by union–find. */
-  #parts(withNew, isUp) {
-    const { nodes, edges, source, target, built } = this.network;
+  #parts(stage, isUp) {
+    const { nodes, edges, source, target } = this.network;
     const parent = Int32Array.from(nodes);
     const root = (node) => {
       while (parent[node] !== node) node = parent[node] = parent[parent[node]];
       return node;
     };
     for (const edge of edges) {
-      if (isUp(edge) && (withNew || !built.has(edge))) parent[root(source[edge])] = root(target[edge]);
+      if (isUp(edge) && this.network.stageOf(edge) <= stage) parent[root(source[edge])] = root(target[edge]);
     }
     return nodes.map(root);
   }

@@ -4,6 +4,9 @@ function start() {
   const network = new Network(JSON.parse(byId("data").textContent));
   const failures = new Failures(network);
   setUpFailurePanel(network, failures);
+  setUpLegend(network, failures);
+  setUpStages(network, failures);
+  setUpPhases(network, failures);
   const map = new NetworkMap(network, failures);
   setUpWeakSpots(network, failures, map);
   setUpRiskGroups(network, failures, map);

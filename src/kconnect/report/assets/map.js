@@ -1,4 +1,4 @@
-// The map: it joins the view, the painter and the reader's gestures.
+// The map: it joins the view, the pens and the reader's gestures.
 
 class NetworkMap {
   /** A drawing of more points is not redrawn during a gesture, but moved as an image until a pause. */
@@ -7,13 +7,18 @@ class NetworkMap {
 
   constructor(network, failures) {
     Object.assign(this, { network, failures, surface: byId("map"), view: new View(network.data.size) });
-    this.painter = new Painter(byId("drawing"), network, this.view);
-    this.highlighter = new Painter(byId("highlight"), network, this.view);
+    [this.backdrop, this.drawing, this.highlight] = ["backdrop", "drawing", "highlight"].map(
+      (id) => new Pen(byId(id), network, this.view),
+    );
     this.surface.classList.toggle("geographic", network.sea !== undefined);
     this.#resize();
     new ResizeObserver(() => this.#resize()).observe(this.surface);
     // A browser short of memory may drop the drawing.
-    byId("drawing").addEventListener("contextrestored", () => this.#paintSoon());
+    for (const { canvas } of [this.backdrop, this.drawing])
+      canvas.addEventListener("contextrestored", () => this.#paint());
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#paint());
+    addEventListener("beforeprint", () => this.#paint());
+    addEventListener("afterprint", () => this.#paint());
     failures.addEventListener("change", () => {
       this.#point(null);
       this.#paintSoon();
@@ -66,8 +71,8 @@ class NetworkMap {
 
   #tap(x, y, touch) {
     const item = this.#itemAt(x, y, touch);
-    if (item) this.failures.toggle(item);
-    this.#point(item, [x, y]);
+    if (item && this.failures.phase === null) this.failures.toggle(item);
+    this.#point(item, touch ? null : [x, y]);
   }
 
   /** What a click would fail. Where edges fail, a node takes only the clicks that land right on it. */
@@ -76,14 +81,14 @@ class NetworkMap {
     const reach = (touch ? 18 : 9) / this.view.scale;
     return (
       this.network.nearestNode(...at, this.network.data.survive === "nodes" ? reach : 0.4 * reach) ??
-      this.network.nearestEdge(...at, 0.7 * reach, this.failures.withNew) ??
+      this.network.nearestEdge(...at, 0.7 * reach, this.failures.phase === null ? this.failures.stage : 0) ??
       this.network.nearestNode(...at, reach)
     );
   }
 
   #point(item, pixel) {
     if (item?.kind !== this.pointed?.kind || item?.index !== this.pointed?.index)
-      this.highlighter.highlight(item);
+      paintHighlight(this.highlight, item);
     this.pointed = item;
     this.surface.classList.toggle("pointing", item !== null);
     if (item) showTooltip(item, pixel, this.network, this.failures);
@@ -95,19 +100,32 @@ class NetworkMap {
     this.#point(null);
     if (this.painted.points <= NetworkMap.MOST_POINTS_LIVE) return this.#paintSoon();
     const [x, y] = this.view.toScreen(this.painted.corner);
-    this.painter.canvas.style.transform = `translate(${x}px, ${y}px) scale(${this.view.scale / this.painted.scale})`;
+    this.#transform(`translate(${x}px, ${y}px) scale(${this.view.scale / this.painted.scale})`);
     clearTimeout(this.pause);
     this.pause = setTimeout(() => this.#paintSoon(), NetworkMap.PAUSE_MS);
   }
 
   #paintSoon() {
     cancelAnimationFrame(this.frameRequest);
-    this.frameRequest = requestAnimationFrame(() => this.#paint());
+    this.frameRequest = requestAnimationFrame(() => this.#paint(true));
   }
 
-  #paint() {
-    const points = this.painter.paint(this.failures);
-    this.painted = { points, corner: this.view.toPicture(0, 0), scale: this.view.scale };
-    this.painter.canvas.style.transform = "";
+  #paint(mayKeepBackdrop = false) {
+    const { backdrop, drawing, failures, view } = this;
+    const [corner, scale] = [view.toPicture(0, 0), view.scale];
+    const place = String([...corner, scale]);
+    if (!mayKeepBackdrop || place !== this.painted.place) {
+      backdrop.clear();
+      paintBackdrop(backdrop);
+    }
+    drawing.clear();
+    if (failures.phase === null) paintNetwork(drawing, failures);
+    else paintPhase(drawing, failures.phase);
+    this.painted = { points: backdrop.points + drawing.points, corner, scale, place };
+    this.#transform("");
+  }
+
+  #transform(transform) {
+    for (const { canvas } of [this.backdrop, this.drawing]) canvas.style.transform = transform;
   }
 }

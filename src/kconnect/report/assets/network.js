@@ -18,6 +18,12 @@ function lineFromSteps(steps, scale = 1) {
   return lineThrough(points);
 }
 
+function middleOf({ points }) {
+  const last = points.length / 2 - 1;
+  const [i, j] = [2 * Math.floor(last / 2), 2 * Math.ceil(last / 2)];
+  return [(points[i] + points[j]) / 2, (points[i + 1] + points[j + 1]) / 2];
+}
+
 const overlap = (a, b) => a.left <= b.right && b.left <= a.right && a.top <= b.bottom && b.top <= a.bottom;
 
 function distanceToLine({ points }, x, y) {
@@ -42,10 +48,17 @@ class Network {
     this.optional = new Set(optional);
     this.hubs = new Set(data.hubs);
     this.groups = data.groups;
-    this.built = new Map(built.map(([edge, cost, text]) => [edge, { cost, text }]));
+    this.junctions = new Set(data.nodes.junctions);
+    this.sites = new Set(data.sites);
+    this.routes = data.routes;
+    this.exposed = data.exposed;
+    this.weakItems = ["nodes", "edges", "groups"].flatMap((kind) =>
+      itemsOf(kind, new Set(data.spots.flatMap((spot) => spot[kind]))),
+    );
+    this.built = new Map(built.map(([edge, cost, text]) => [edge, { cost, text, stage: 1 }]));
     this.hasExisting = built.length < source.length;
-    this.hasStages = this.hasExisting && built.length > 0;
-    this.gainsEdge = new Set(this.hasStages ? built.flatMap(([edge]) => [source[edge], target[edge]]) : []);
+    this.#putInStages(data.plan?.stages ?? []);
+    this.underlay = data.underlay.map((steps) => lineFromSteps(steps, data.underlayScale));
     [this.sea, ...this.land] = data.outlines.map((ring) => lineFromSteps(ring, data.outlineScale));
     this.degree = new Int32Array(names.length);
     for (const node of source.concat(target)) this.degree[node]++;
@@ -53,6 +66,37 @@ class Network {
       const [u, v] = [source[edge], target[edge]];
       return curves[edge]?.map((steps) => lineFromSteps(steps)) ?? [lineThrough([x[u], y[u], x[v], y[v]])];
     });
+  }
+
+  /** Stage 0 is the network as it stands. A design that has no stages of its own is built in one. */
+  #putInStages(stages) {
+    stages.forEach(({ edges }, i) => edges.forEach((edge) => (this.built.get(edge).stage = i + 1)));
+    this.lastStage = Math.max(1, stages.length);
+    this.hasBefore = this.built.size > 0 && (this.hasExisting || stages.length > 0);
+    this.gainsEdgeAt = new Map();
+    for (const [edge, { stage }] of this.hasExisting ? this.built : [])
+      for (const node of this.endsOf(edge))
+        this.gainsEdgeAt.set(node, Math.min(stage, this.gainsEdgeAt.get(node) ?? stage));
+  }
+
+  endsOf(edge) {
+    return [this.source[edge], this.target[edge]];
+  }
+
+  /** The stage from which an edge is there. */
+  stageOf(edge) {
+    return this.built.get(edge)?.stage ?? 0;
+  }
+
+  pairKey(u, v) {
+    return Math.min(u, v) * this.nodes.length + Math.max(u, v);
+  }
+
+  /** The course of the new edge between two nodes, or a straight line if the design has none. */
+  linesBetween(u, v) {
+    this.builtByPair ??= new Map([...this.built.keys()].map((edge) => [this.pairKey(...this.endsOf(edge)), edge]));
+    const edge = this.builtByPair.get(this.pairKey(u, v));
+    return this.lines[edge] ?? [lineThrough([this.x[u], this.y[u], this.x[v], this.y[v]])];
   }
 
   /** The items that fail with `item`: a risk group's edges, or else itself. */
@@ -69,11 +113,7 @@ class Network {
 
   /** Where to put a mark or a tooltip: on a node, or half way along an edge. */
   anchorOf({ kind, index }) {
-    if (kind === "nodes") return [this.x[index], this.y[index]];
-    const { points } = this.lines[index][0];
-    const last = points.length / 2 - 1;
-    const [i, j] = [2 * Math.floor(last / 2), 2 * Math.ceil(last / 2)];
-    return [(points[i] + points[j]) / 2, (points[i + 1] + points[j + 1]) / 2];
+    return kind === "nodes" ? [this.x[index], this.y[index]] : middleOf(this.lines[index][0]);
   }
 
   boxAround(items) {
@@ -92,12 +132,12 @@ class Network {
     return nearest;
   }
 
-  nearestEdge(x, y, reach, withNew) {
+  nearestEdge(x, y, reach, stage) {
     const near = { left: x - reach, right: x + reach, top: y - reach, bottom: y + reach };
     let nearest = null;
     for (const index of this.edges) {
       for (const line of this.lines[index]) {
-        if (!overlap(line, near) || (!withNew && this.built.has(index))) continue;
+        if (!overlap(line, near) || this.stageOf(index) > stage) continue;
         const distance = distanceToLine(line, x, y);
         if (distance < reach) [nearest, reach] = [{ kind: "edges", index }, distance];
       }

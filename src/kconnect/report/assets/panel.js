@@ -2,51 +2,59 @@
 
 function setUpFailurePanel(network, failures) {
   const MOST_NAMES = 50;
+  const { after, plan } = network.data;
+  const quiet = (text, more = "") => element("p", { className: `quiet ${more}` }, text);
 
-  /** With a failure, the count is of what it cuts off, as in the list of weak spots. */
-  function effect(id, title, { all, byFailure }) {
-    const cutOff = failures.items.length ? byFailure : all;
-    const others = all.size - cutOff.size;
-    const none = others ? "Nothing more is cut off" : "Nothing is cut off";
-    const verdict = cutOff.size ? `${count(cutOff.size, "node")} cut off` : none;
-    return element(
-      "div",
-      { id, className: all.size ? "effect broken" : "effect" },
-      element("p", { className: "quiet" }, title),
-      element("strong", {}, verdict),
-      element(
-        "p",
-        { className: "quiet names" },
-        listed([...cutOff], (node) => network.names[node], MOST_NAMES),
-      ),
-      others ? element("p", { className: "quiet" }, `Besides, ${numeral(others)} with no failure.`) : "",
-    );
+  function card(id, title, { tone, verdict, names = "", detail = "" }) {
+    const lines = [quiet(title), element("strong", {}, verdict), quiet(names, "names"), quiet(detail)];
+    return element("div", { id, className: `effect ${tone}` }, ...lines);
   }
 
-  function refresh() {
+  /**
+   * With a failure, the count is of what it cuts off, as in the list of weak spots. With none, a network that is
+   * in one piece is judged by its `standing`, since it may be whole and yet weak.
+   */
+  function finding({ all, byFailure }, standing) {
+    const tried = failures.items.length > 0;
+    if (!tried && !all.size) return standing;
+    const cutOff = tried ? byFailure : all;
+    const others = all.size - cutOff.size;
+    const none = others ? "Nothing more is cut off" : "Nothing is cut off";
+    return {
+      tone: all.size ? "broken" : "sound",
+      verdict: cutOff.size ? `${count(cutOff.size, "node")} cut off` : none,
+      names: listed([...cutOff], (node) => network.names[node], MOST_NAMES),
+      detail: others ? `Besides, ${numeral(others)} with no failure.` : tried ? "" : "That is with no failure at all.",
+    };
+  }
+
+  function routesFinding() {
+    const [left, all] = [network.routes.filter((route) => failures.spares(route)).length, network.routes.length];
+    if (!failures.items.length) return { tone: "plain", verdict: all ? "Nothing has failed yet" : "No route" };
+    return { tone: left ? "sound" : "broken", verdict: `${left} of ${count(all, "route")} left` };
+  }
+
+  function cards() {
+    if (network.routes) return [card("after", "", routesFinding())];
+    const { stage, effectBefore, effectShown, effectAfter } = failures;
+    const last = card("after", network.built.size ? "Once all is built" : "", finding(effectAfter, after));
+    if (!network.hasBefore) return [last];
+    const first = card("before", "As it is now", finding(effectBefore, plan.before));
+    if (stage === 0 || stage === network.lastStage) return [first, last];
+    const standing = { tone: "plain", verdict: `Exposure ${numeral(plan.stages[stage - 1].exposure)}` };
+    return [first, card("between", `After stage ${stage}`, finding(effectShown, standing)), last];
+  }
+
+  byId("restore").onclick = () => failures.reset();
+  failures.watch(() => {
     const failed = failures.items;
     const chip = (item) =>
       element("button", { title: "Restore", onclick: () => failures.toggle(item) }, network.nameOf(item));
     byId("failed").replaceChildren(...failed.map((item) => element("li", {}, chip(item))));
     byId("hint").hidden = failed.length > 0;
-    byId("restore").hidden = failed.length === 0;
-    byId("show-before").setAttribute("aria-pressed", !failures.withNew);
-    byId("show-after").setAttribute("aria-pressed", failures.withNew);
-    byId("effects").replaceChildren(
-      network.hasStages ? effect("before", "Before the new edges", failures.effectBefore) : "",
-      effect("after", network.hasStages ? "With the new edges" : "", failures.effectAfter),
-    );
-  }
-
-  byId("stages").hidden = byId("key-saved").hidden = !network.hasStages;
-  byId("key-existing").hidden = !network.hasExisting;
-  byId("key-hub").hidden = network.hubs.size === 0;
-  byId("key-new").hidden = network.built.size === 0;
-  byId("restore").onclick = () => failures.reset();
-  byId("show-before").onclick = () => failures.showStage(false);
-  byId("show-after").onclick = () => failures.showStage(true);
-  failures.addEventListener("change", refresh);
-  refresh();
+    byId("restore").hidden = failed.length === 0 && !failures.spot;
+    byId("effects").replaceChildren(...cards());
+  });
 }
 
 function setUpWeakSpots(network, failures, map) {
@@ -67,7 +75,7 @@ function setUpWeakSpots(network, failures, map) {
         "button",
         { onclick },
         title,
-        element("span", { className: "quiet" }, cut.length ? `cuts off ${stranded}` : stranded),
+        element("span", { className: "quiet" }, cut.length && stranded ? `cuts off ${stranded}` : stranded),
       ),
     );
     return element("li", {}, buttons.get(spot));

@@ -22,11 +22,17 @@ function setUpTable(network, failures, map) {
     text: (edge) => costFormat.format(built.get(edge).cost),
     compare: (a, b) => built.get(a).cost - built.get(b).cost,
   };
-  const columns = [nameColumn("From", source), nameColumn("To", target), costColumn];
+  const stageColumn = {
+    title: "Stage",
+    text: (edge) => String(network.stageOf(edge)),
+    compare: (a, b) => network.stageOf(a) - network.stageOf(b),
+  };
+  const staged = network.lastStage > 1;
+  const columns = [...(staged ? [stageColumn] : []), nameColumn("From", source), nameColumn("To", target), costColumn];
 
   function row(index) {
     const onclick = () => {
-      failures.showStage(true);
+      failures.showStage(Math.max(failures.stage, network.stageOf(index)));
       map.visit({ kind: "edges", index });
     };
     const onkeydown = (event) => {
@@ -53,5 +59,7 @@ function setUpTable(network, failures, map) {
     byId("edge-headings").append(column.heading);
   }
   byId("edges").hidden = edges.length === 0;
-  sortBy(costColumn, "descending");
+  byId("edges").classList.toggle("staged", staged);
+  if (staged) sortBy(stageColumn, "ascending");
+  else sortBy(costColumn, "descending");
 }

@@ -1,0 +1,42 @@
+// The key to the map, which lists only the marks that it can show just now.
+
+/** Each entry is [whether it applies, the class of its sample, its text, and perhaps its colour]. */
+function legendEntries(network, failures) {
+  const step = network.data.plan?.phases[failures.phase];
+  if (step)
+    return [
+      [network.hasExisting, "existing", "existing"],
+      [failures.phase > 0, "earlier", "earlier phases"],
+      [step.added.length, "new", "added"],
+      [step.removed.length, "dashed", "taken out", "cut-off"],
+      [step.values.length, "dashed", "the LP's value", "second"],
+      [step.roots.length, "hub", "root"],
+      [step.set_b?.length, "set-b", "in B"],
+      [step.rogue_sets.length, "cut-off", "in a rogue set"],
+    ];
+  const weak = failures.showsWeakSpots;
+  return [
+    [network.hasExisting && !network.routes, "existing", "existing"],
+    [network.built.size && failures.stage, "new", "to build"],
+    ...(network.routes ?? []).map(({ name, colour }, i) => [true, i % 4 ? "dashed" : "new", name, colour]),
+    [network.underlay.length, "street", "not used"],
+    [network.sites.size && !network.routes, "site", "site"],
+    [network.hubs.size, "hub", "hub"],
+    [weak ? network.weakItems.length : failures.items.length, "failed", weak ? "weak spot" : "failed"],
+    [failures.cutOff.size || (weak && network.exposed.length), "cut-off", weak ? "can be cut off" : "cut off"],
+    [failures.before.size > failures.cutOff.size, "saved", "saved by new edges"],
+  ];
+}
+
+function setUpLegend(network, failures) {
+  function entry([, className, text, ink]) {
+    const sample = element("i", { className }, className === "failed" ? "✕" : "");
+    if (ink) sample.style.borderColor = `var(--${ink})`;
+    return element("li", {}, sample, text);
+  }
+
+  failures.watch(() => {
+    const entries = legendEntries(network, failures).filter(([applies]) => applies);
+    byId("legend").replaceChildren(...entries.map(entry));
+  });
+}
