@@ -143,7 +143,7 @@ def test_a_tap_gives_plain_details_beneath_the_map(open_page):
     columns = {"owner": [{"id": 1, "name": "Acme"}] * 5, "uses": ["[{'kind': 'pop'}, 'mast']"] * 5}
     page = open_page(outcome(closed_path(node_columns=columns)), **PHONE)
     page.touchscreen.tap(*find(page, "b"))
-    assert LIGHT["saved"] in colours(page)
+    assert LIGHT["ink"] in colours(page) and cut_off(page, "before") == {"a"}
     assert texts(page, "#tooltip dd")[-2:] == ["Acme", "kind: pop, mast"]
     details, area = page.locator("#tooltip").bounding_box(), page.locator("#map").bounding_box()
     assert details["y"] >= area["y"] + area["height"]

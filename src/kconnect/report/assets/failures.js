@@ -97,7 +97,11 @@ class Failures extends EventTarget {
     const asking = this.network.nodes.filter((node) => !this.network.optional.has(node));
     const isWorking = (node) => !this.nodes.has(node);
     const working = asking.filter(isWorking);
-    if (!this.#pieces.has(stage)) this.#pieces.set(stage, this.#parts(stage, () => true));
+    if (!this.#pieces.has(stage))
+      this.#pieces.set(
+        stage,
+        this.#parts(stage, () => true),
+      );
     const pieceOf = this.#pieces.get(stage);
     const partOf = this.items.length ? this.#parts(stage, (edge) => this.carries(edge)) : pieceOf;
     const [apart, lost] = this.network.hubs.size

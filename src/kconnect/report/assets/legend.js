@@ -23,7 +23,11 @@ function legendEntries(network, failures) {
     [network.sites.size && !network.routes, "site", "site"],
     [network.hubs.size, "hub", "hub"],
     [weak ? network.weakItems.length : failures.items.length, "failed", weak ? "weak spot" : "failed"],
-    [failures.cutOff.size || (weak && network.exposed.length), "cut-off", weak ? "can be cut off" : "cut off"],
+    [
+      failures.cutOff.size || (weak && network.exposed.length),
+      "cut-off",
+      weak ? "can be cut off" : "cut off",
+    ],
     [failures.before.size > failures.cutOff.size, "saved", "saved by new edges"],
   ];
 }

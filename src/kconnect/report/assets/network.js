@@ -94,7 +94,9 @@ class Network {
 
   /** The course of the new edge between two nodes, or a straight line if the design has none. */
   linesBetween(u, v) {
-    this.builtByPair ??= new Map([...this.built.keys()].map((edge) => [this.pairKey(...this.endsOf(edge)), edge]));
+    this.builtByPair ??= new Map(
+      [...this.built.keys()].map((edge) => [this.pairKey(...this.endsOf(edge)), edge]),
+    );
     const edge = this.builtByPair.get(this.pairKey(u, v));
     return this.lines[edge] ?? [lineThrough([this.x[u], this.y[u], this.x[v], this.y[v]])];
   }

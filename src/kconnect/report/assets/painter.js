@@ -15,7 +15,9 @@ function paintBackdrop(pen) {
 function nodesInView({ network, view }) {
   const { left, right, top, bottom } = view.visible;
   const { x, y } = network;
-  return network.nodes.filter((node) => x[node] >= left && x[node] <= right && y[node] >= top && y[node] <= bottom);
+  return network.nodes.filter(
+    (node) => x[node] >= left && x[node] <= right && y[node] >= top && y[node] <= bottom,
+  );
 }
 
 /** A width for lines and marks that leaves room for this many nodes. */
@@ -33,7 +35,9 @@ function paintNetwork(pen, failures) {
   else paintEdges(pen, failures, thickness);
   paintNodes(pen, nodes, failures, thickness);
   const crossed = (items) =>
-    items.flatMap((item) => network.partsOf(item)).filter(({ kind, index }) => kind === "nodes" || failures.exists(index));
+    items
+      .flatMap((item) => network.partsOf(item))
+      .filter(({ kind, index }) => kind === "nodes" || failures.exists(index));
   if (failures.showsWeakSpots) pen.crosses(crossed(network.weakItems), clamp(3.2 * thickness, 2.4, 5), "ink");
   paintNames(pen, nodes, network.routes ? new Set([...network.sites, ...failures.nodes]) : failures.nodes);
   pen.crosses(crossed(failures.items), 6, "ink");
@@ -41,7 +45,8 @@ function paintNetwork(pen, failures) {
 
 function paintRoutes(pen, failures) {
   pen.network.routes.forEach((route, number) => {
-    if (failures.spares(route)) pen.edges(route.edges, route.colour, 3.5, ROUTE_DASHES[number % ROUTE_DASHES.length]);
+    if (failures.spares(route))
+      pen.edges(route.edges, route.colour, 3.5, ROUTE_DASHES[number % ROUTE_DASHES.length]);
     else pen.edges(route.edges, "existing", 1.5, [2, 4]);
   });
 }
@@ -58,7 +63,12 @@ function paintEdges(pen, failures, thickness) {
   }
   pen.context.globalAlpha = 0.3;
   pen.edges(kinds.latest, "new", 14);
-  pen.marks(kinds.latest.flatMap((edge) => pen.network.endsOf(edge)), "circle", 10, "new");
+  pen.marks(
+    kinds.latest.flatMap((edge) => pen.network.endsOf(edge)),
+    "circle",
+    10,
+    "new",
+  );
   pen.context.globalAlpha = 1;
   pen.edges(kinds.down, "existing", 1.2, [2, 4]);
   pen.edges(kinds.existing, "existing", thickness);
@@ -70,7 +80,9 @@ function paintNodes(pen, nodes, failures, thickness) {
   const { network } = pen;
   const radius = 2.1 * thickness;
   const shape = radius < 1.5 ? "square" : "circle";
-  const cutOff = failures.showsWeakSpots ? new Set([...network.exposed, ...failures.cutOff]) : failures.cutOff;
+  const cutOff = failures.showsWeakSpots
+    ? new Set([...network.exposed, ...failures.cutOff])
+    : failures.cutOff;
   const working = nodes.filter((node) => !failures.nodes.has(node));
   const connected = working.filter((node) => !cutOff.has(node));
   const plain = connected.filter((node) => !network.junctions.has(node));
@@ -85,13 +97,23 @@ function paintNodes(pen, nodes, failures, thickness) {
   pen.marks(sites, "circle", 1.3 * siteRadius, "paper");
   pen.marks(sites, "circle", siteRadius, "ink");
   // A short new edge hides under its ends, so they take its colour.
-  pen.marks(plain.filter((node) => network.gainsEdgeAt.get(node) <= failures.stage), shape, 1.15 * radius, "new");
+  pen.marks(
+    plain.filter((node) => network.gainsEdgeAt.get(node) <= failures.stage),
+    shape,
+    1.15 * radius,
+    "new",
+  );
   // A few marks must stand out from thousands of nodes, but thousands of marks must not merge.
   const marked = Math.max(radius, Math.max(cutOff.size, failures.before.size) > MANY_MARKS ? 1 : 2.2);
   const saved = connected.filter((node) => failures.before.has(node));
   pen.marks(saved, "circle", 1.3 * marked + 2, "saved");
   pen.marks(saved, "circle", 1.1 * marked, "paper");
-  pen.marks(working.filter((node) => cutOff.has(node)), "diamond", 1.9 * marked, "cut-off");
+  pen.marks(
+    working.filter((node) => cutOff.has(node)),
+    "diamond",
+    1.9 * marked,
+    "cut-off",
+  );
   const hubs = nodes.filter((node) => network.hubs.has(node));
   pen.marks(hubs, "square", 8.5, "paper");
   pen.marks(hubs, "square", 6.5, "hub");

@@ -24,13 +24,21 @@ function setUpFailurePanel(network, failures) {
       tone: all.size ? "broken" : "sound",
       verdict: cutOff.size ? `${count(cutOff.size, "node")} cut off` : none,
       names: listed([...cutOff], (node) => network.names[node], MOST_NAMES),
-      detail: others ? `Besides, ${numeral(others)} with no failure.` : tried ? "" : "That is with no failure at all.",
+      detail: others
+        ? `Besides, ${numeral(others)} with no failure.`
+        : tried
+          ? ""
+          : "That is with no failure at all.",
     };
   }
 
   function routesFinding() {
-    const [left, all] = [network.routes.filter((route) => failures.spares(route)).length, network.routes.length];
-    if (!failures.items.length) return { tone: "plain", verdict: all ? "Nothing has failed yet" : "No route" };
+    const [left, all] = [
+      network.routes.filter((route) => failures.spares(route)).length,
+      network.routes.length,
+    ];
+    if (!failures.items.length)
+      return { tone: "plain", verdict: all ? "Nothing has failed yet" : "No route" };
     return { tone: left ? "sound" : "broken", verdict: `${left} of ${count(all, "route")} left` };
   }
 
@@ -91,7 +99,9 @@ function setUpWeakSpots(network, failures, map) {
 }
 
 function setUpRiskGroups(network, failures, map) {
-  const groups = itemsOf("groups", network.groups.names.keys()).filter((item) => network.partsOf(item).length > 1);
+  const groups = itemsOf("groups", network.groups.names.keys()).filter(
+    (item) => network.partsOf(item).length > 1,
+  );
   const buttons = new Map();
 
   function row(item) {
@@ -100,7 +110,10 @@ function setUpRiskGroups(network, failures, map) {
       if (failures.has(item)) map.show([item]);
     };
     const size = element("span", { className: "quiet" }, count(network.partsOf(item).length, "edge"));
-    buttons.set(item, element("button", { onclick }, element("span", {}, network.groups.names[item.index]), size));
+    buttons.set(
+      item,
+      element("button", { onclick }, element("span", {}, network.groups.names[item.index]), size),
+    );
     return element("li", {}, buttons.get(item));
   }
 

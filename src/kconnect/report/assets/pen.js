@@ -95,7 +95,11 @@ class Pen {
   /** Text with a halo, centred on the pixel (x, y). */
   write(text, x, y, ink) {
     const { context } = this;
-    Object.assign(context, { font: "12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    Object.assign(context, {
+      font: "12px system-ui, sans-serif",
+      textAlign: "center",
+      textBaseline: "middle",
+    });
     Object.assign(context, { fillStyle: colour(ink), strokeStyle: colour("paper") });
     Object.assign(context, { lineWidth: 3, lineJoin: "round" });
     context.strokeText(text, x, y);

@@ -15,7 +15,11 @@ function paintPhase(pen, number) {
   pen.marks(step.set_b ?? [], "circle", 5 * thickness + 4, "third");
   pen.context.globalAlpha = 1;
   pen.edges(network.edges.filter((edge) => !network.built.has(edge)).concat(required), "existing", thickness);
-  pen.lines(linesOf(earlier.filter(([u, v]) => !removed.has(network.pairKey(u, v)))), "node", 1.2 * thickness);
+  pen.lines(
+    linesOf(earlier.filter(([u, v]) => !removed.has(network.pairKey(u, v)))),
+    "node",
+    1.2 * thickness,
+  );
   pen.lines(linesOf(step.added), "new", 2.3 * thickness);
   pen.lines(linesOf(step.removed), "cut-off", 1.6 * thickness, [5, 4]);
   pen.lines(linesOf(step.values), "second", 1.8 * thickness, [7, 3]);

@@ -1,7 +1,11 @@
 // Finding a node by its name or id.
 
 /** Text without case or accents, so that "malmo" finds Malmö. */
-const folded = (text) => text.normalize("NFKD").replace(/[\p{M}\p{Cf}]/gu, "").toLowerCase();
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .replace(/[\p{M}\p{Cf}]/gu, "")
+    .toLowerCase();
 
 function setUpSearch(network, failures, map) {
   const MOST_MATCHES = 7;

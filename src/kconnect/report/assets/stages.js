@@ -14,7 +14,13 @@ function drawExposure(chart, steps, unit, failures) {
   );
   chart.onclick = (event) => {
     const budget = event.clientX - chart.getBoundingClientRect().left + 3;
-    failures.showStage(Math.max(0, steps.findLastIndex(({ spent }) => x(spent) <= budget)), true);
+    failures.showStage(
+      Math.max(
+        0,
+        steps.findLastIndex(({ spent }) => x(spent) <= budget),
+      ),
+      true,
+    );
   };
 }
 
@@ -40,9 +46,12 @@ function setUpStages(network, failures) {
   new ResizeObserver(redraw).observe(byId("exposure"));
   failures.watch(() => {
     const { spentText, exposure } = steps[failures.stage];
-    const built = failures.stage ? `Stage ${failures.stage} of ${lastStage} · ${spentText} in all` : "Nothing built";
+    const built = failures.stage
+      ? `Stage ${failures.stage} of ${lastStage} · ${spentText} in all`
+      : "Nothing built";
     slider.value = failures.stage;
-    byId("stage-text").textContent = byId("exposure-text").textContent = `${built} · exposure ${numeral(exposure)}`;
+    byId("stage-text").textContent = byId("exposure-text").textContent =
+      `${built} · exposure ${numeral(exposure)}`;
     redraw();
   });
 }

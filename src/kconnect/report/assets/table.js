@@ -28,7 +28,12 @@ function setUpTable(network, failures, map) {
     compare: (a, b) => network.stageOf(a) - network.stageOf(b),
   };
   const staged = network.lastStage > 1;
-  const columns = [...(staged ? [stageColumn] : []), nameColumn("From", source), nameColumn("To", target), costColumn];
+  const columns = [
+    ...(staged ? [stageColumn] : []),
+    nameColumn("From", source),
+    nameColumn("To", target),
+    costColumn,
+  ];
 
   function row(index) {
     const onclick = () => {
