@@ -87,6 +87,11 @@ def test_sites_are_named_over_faint_streets_and_junctions_are_not(open_page):
     assert (texts(page, "#failed li"), page.text_content("#after strong")) == (["j11"], "Nothing is cut off")
 
 
+def test_a_name_that_many_nodes_share_is_left_off_the_map():
+    ax = drawing.plot(outcome(closed_path(labels=["Lund", *["fork"] * 4])), Figure().add_subplot())
+    assert {text.get_text() for text in ax.texts} & {"Lund", "fork"} == {"Lund"}
+
+
 def test_each_stage_shows_what_networkx_finds(open_page):
     rng = random.Random(2)
     graph = nx.relabel_nodes(nx.random_labeled_tree(18, seed=2), "n{}".format)
@@ -173,7 +178,9 @@ def test_names_in_any_script_keep_their_order(open_page):
 @pytest.mark.filterwarnings("ignore:Glyph .* missing|Matplotlib currently")
 def test_wide_names_do_not_overlap_in_a_picture():
     points = [(x, y) for x in range(9) for y in range(9)]
-    labels = [random.Random(i).choice(["北京市海淀区中关村", "😀😀😀😀😀😀", "WWWWWWW"]) for i in range(81)]
+    labels = [
+        random.Random(i).choice(["北京市海淀区中关村", "😀😀😀😀😀😀", "WWWWWWW"]) + str(i) for i in range(81)
+    ]
     figure = Figure()
     ax = drawing.plot(
         outcome(network(range(81), [], [(0, 1, 1)], points=points, labels=labels)), figure.add_subplot()

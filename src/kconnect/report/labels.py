@@ -22,7 +22,7 @@ _CORNERS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
 
 def name_nodes(scene: Scene, ax: Axes, colours: Palette) -> None:
     """Name the nodes that there is room for, best connected first, each where it covers fewest edges."""
-    named = np.flatnonzero(~scene.junctions).tolist()
+    named = np.flatnonzero(~scene.nameless).tolist()
     if len(named) > _MOST_NODES_TO_NAME:
         named = scene.hubs + scene.sites
     if not 0 < len(named) <= _MOST_NODES_TO_NAME:

@@ -119,6 +119,7 @@ def _nodes(result: Drawable, scene: Scene) -> dict[str, Any]:
         "names": [isolated(network.label(node)) for node in range(len(x))],
         "ids": None if network.labels is None else [str(node) for node in network.nodes],
         "junctions": np.flatnonzero(scene.junctions).tolist(),
+        "nameless": np.flatnonzero(scene.nameless).tolist(),
         "optional": []
         if network.needs is None or result.k is None
         else np.flatnonzero(network.needs == 0).tolist(),

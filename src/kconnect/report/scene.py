@@ -1,6 +1,6 @@
 """What a picture shows, in flat coordinates. The page and the static pictures both draw this."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from kconnect.report.routing import bottlenecks, route_edges
 from kconnect.report.underlay import underlay
 
 _PADDING = 0.04
+_MOST_NAMESAKES = 3
 
 
 class Spot(NamedTuple):
@@ -62,11 +63,20 @@ class Scene:
 
     @property
     def junctions(self) -> Flags:
-        """The nodes that need no path, and so get a small mark and no name."""
+        """The nodes that need no path, and so get at most a small mark."""
         needs = self.network.needs
         junctions = np.zeros(len(self.positions), dtype=bool) if needs is None else needs == 0
         junctions[self.hubs + self.sites] = False
         return junctions
+
+    @property
+    def nameless(self) -> Flags:
+        """The nodes that go unnamed: junctions, and those with a name such as "fork" that many share."""
+        names = [self.network.label(node) for node in range(len(self.positions))]
+        namesakes = Counter(names)
+        nameless: Flags = self.junctions | [namesakes[name] > _MOST_NAMESAKES for name in names]
+        nameless[self.hubs + self.sites] = False
+        return nameless
 
     def lines(self, edges: Flags) -> list[Floats]:
         straight = self.positions[self.network.ends]

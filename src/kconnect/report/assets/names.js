@@ -12,7 +12,7 @@ function shortName(name) {
 
 /**
  * Name those of `nodes` that there is room for. Hubs and `urgent` nodes come first, then sites, then the best
- * connected. A junction is named only if it is urgent.
+ * connected. A nameless node is named only if it is urgent.
  */
 function paintNames(pen, nodes, urgent) {
   const { view, network } = pen;
@@ -20,7 +20,7 @@ function paintNames(pen, nodes, urgent) {
   const rank = (node) => (isUrgent(node) ? 2e6 : network.sites.has(node) ? 1e6 : 0) + network.degree[node];
   // Names may cover about a third of the map, which on a phone is not many.
   const room = (view.width * view.height) / 4500;
-  let named = nodes.filter((node) => isUrgent(node) || !network.junctions.has(node));
+  let named = nodes.filter((node) => isUrgent(node) || !network.nameless.has(node));
   if (named.length > Math.min(MOST_NODES_TO_NAME, 2 * room)) named = named.filter(isUrgent);
   if (named.length > MOST_NODES_TO_NAME) return;
   const placeOf = (node) => view.toScreen([network.x[node], network.y[node]]);

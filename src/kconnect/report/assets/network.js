@@ -49,6 +49,7 @@ class Network {
     this.hubs = new Set(data.hubs);
     this.groups = data.groups;
     this.junctions = new Set(data.nodes.junctions);
+    this.nameless = new Set(data.nodes.nameless);
     this.sites = new Set(data.sites);
     this.routes = data.routes;
     this.exposed = data.exposed;
