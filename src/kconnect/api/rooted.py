@@ -34,9 +34,9 @@ def rooted(
     candidates are those of `design`, or with `avail` those of `augment`. As in the paper, all of them
     together must make the network k-connected; otherwise it raises `Infeasible`.
 
-    >>> import networkx as nx
-    >>> rooted(nx.cycle_graph("abcd"), k=2, roots=["a", "b"]).cost
-    3.0
+    >>> from kconnect import Network
+    >>> rooted(Network.from_points([(0, 0), (4, 0), (4, 3), (0, 3)]), k=2, roots=[0, 1]).cost
+    10.0
     """
     from kconnect.methods.guaranteed import rooted_alone
 
