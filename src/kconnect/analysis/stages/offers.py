@@ -6,7 +6,7 @@ import numpy as np
 
 from kconnect.analysis.stages.exposure import Exposure
 from kconnect.flow.shortest import Forest, shortest_paths
-from kconnect.model.arrays import Floats, Longs, ints, longs
+from kconnect.model.arrays import Flags, Floats, Ints, Longs, ints, longs
 
 _FREE = 1e-200
 """Stands for a cost of 0 in a ratio."""
@@ -27,9 +27,7 @@ def offers(exposure: Exposure) -> Iterator[Longs]:
         for place in _best_first(exposure.savings(ints(ends), edges), graph.cost[edges]):
             yield edges[place : place + 1]
         return
-    lengths = np.repeat(np.where(exposure.standing, 0.0, graph.cost), 2)
-    forest = shortest_paths(graph, lengths, np.flatnonzero(in_main))
-    exposure.spent += len(lengths)
+    forest = _ways_out(exposure, in_main, ends)
     reached = forest.source[ends[:, 0]] >= 0
     edges, ends = edges[reached], ends[reached]
     # An edge of the forest joins a piece to the main component, and any other edge closes a cycle.
@@ -44,6 +42,19 @@ def offers(exposure: Exposure) -> Iterator[Longs]:
     for place in _best_first(saved, costs):
         ways = [edge for end in ends[place].tolist() for edge in _way_back(exposure, forest, end)]
         yield longs(sorted({int(edges[place]), *ways}))
+
+
+def _ways_out(exposure: Exposure, in_main: Flags, ends: Ints) -> Forest:
+    """The cheapest way from the main component to each other node. `ends` are those of the unbuilt edges."""
+    graph, inside = exposure.graph, in_main[ends]
+    border = ends[inside & ~inside[:, ::-1]]
+    lengths = np.repeat(graph.cost * ~exposure.standing, 2)
+    lengths[in_main[graph.ends[:, ::-1].ravel()]] = np.inf
+    forest = shortest_paths(graph, lengths, np.unique(border))
+    main = ends[inside]
+    forest.source[main], forest.distance[main] = main, 0.0
+    exposure.spent += len(graph.cost)
+    return forest
 
 
 def _best_first(saved: Floats, costs: Floats) -> Iterator[int]:

@@ -25,6 +25,8 @@ class Effort:
     """However little time there is, so that there is still an order to read."""
     most_trials: int = 24
     """How many offers a round measures, where their savings are only estimates."""
+    share_for_trials: float = 0.1
+    """The estimates are close on a large network, so trials there would cost much and change little."""
 
     def seconds(self, time_limit: float | None) -> float:
         return min(
@@ -58,7 +60,8 @@ def staged(outcome: Outcome) -> Staging:
             # The first stages remove the most, so they are the ones to keep small.
             hurried = exposure.spent > budget / 2
             size = math.ceil(2 * len(unbuilt) / rounds_left) if hurried else 1
-            edges = _built_next(exposure, size, trials=min(EFFORT.most_trials, rounds_left // len(unbuilt)))
+            trials = int(EFFORT.share_for_trials * rounds_left / len(unbuilt))
+            edges = _built_next(exposure, size, min(EFFORT.most_trials, trials))
         cost = math.fsum(exposure.graph.cost[edges])
         stages.append(Stage(tuple((np.sort(edges) - first_new).tolist()), cost, exposure.value))
     return Staging(before, tuple(stages))
