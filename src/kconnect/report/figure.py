@@ -51,7 +51,7 @@ def size_for(scene: Scene) -> tuple[float, float]:
 def draw(result: Drawable, scene: Scene, ax: Axes) -> Axes:
     colours = DARK if np.mean(to_rgb(ax.get_facecolor())) < 0.5 else LIGHT
     _frame(scene, ax, colours)
-    thickness = float(np.clip(14 / np.sqrt(len(scene.positions)), 0.25, 1.3))
+    thickness = _thickness(scene)
     if scene.underlay:
         streets = LineCollection(scene.underlay, colors=colours["street"], linewidths=0.6, label="not used")
         ax.add_collection(streets, autolim=False)
@@ -70,6 +70,13 @@ def draw(result: Drawable, scene: Scene, ax: Axes) -> Axes:
     if ax.get_legend_handles_labels()[0]:
         _legend(ax)
     return ax
+
+
+def _thickness(scene: Scene) -> float:
+    """A width that leaves room for the nodes. A junction with two edges is only a bend, and takes none."""
+    degrees = np.bincount(scene.network.ends.ravel(), minlength=len(scene.positions))
+    crowd = np.count_nonzero((degrees != 2) | ~scene.junctions)
+    return float(np.clip(14 / np.sqrt(max(crowd, 1)), 0.25, 1.3))
 
 
 def _frame(scene: Scene, ax: Axes, colours: Palette) -> None:

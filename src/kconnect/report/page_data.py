@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from itertools import accumulate, cycle, islice
+from itertools import accumulate, cycle, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -24,17 +24,17 @@ _MOST_COLUMNS = 10
 
 def page_data(result: Drawable, scene: Scene) -> dict[str, Any]:
     """y points down, as on a screen. A line is a flat list: x, y, and then the step to each next point."""
-    curves = {edge: [_line(scene, line) for line in lines] for edge, lines in scene.curves.items()}
+    curves = {edge: _lines(scene, lines) for edge, lines in scene.curves.items()}
     rings = [] if scene.outlines is None else [scene.outlines.sea, *scene.outlines.land]
     return {
         "survive": result.survive,
         "unit": scene.network.cost_unit,
-        "size": np.abs(_line(scene, scene.bounds)[2:]).tolist(),
+        "size": np.abs(_lines(scene, [scene.bounds])[0][2:]).tolist(),
         "nodes": _nodes(result, scene),
         "edges": _edges(scene) | {"curves": curves},
-        "outlines": [_line(scene, ring, _LAND_GRID) for ring in rings],
+        "outlines": _lines(scene, rings, _LAND_GRID),
         "outlineScale": _NODE_GRID // _LAND_GRID,
-        "underlay": [_line(scene, line, _STREET_GRID) for line in scene.underlay],
+        "underlay": _lines(scene, scene.underlay, _STREET_GRID),
         "underlayScale": _NODE_GRID // _STREET_GRID,
         "exposed": scene.exposed,
         "sites": scene.sites,
@@ -93,9 +93,16 @@ def _on_grid(scene: Scene, points: Floats, steps: int = _NODE_GRID) -> Longs:
     return longs(np.rint((points - [left, top]) * [1, -1] / max(right - left, top - bottom) * steps))
 
 
-def _line(scene: Scene, points: Floats, steps: int = _NODE_GRID) -> list[int]:
-    flat: list[int] = np.diff(_on_grid(scene, points, steps), axis=0, prepend=0).ravel().tolist()
-    return flat
+def _lines(scene: Scene, lines: Sequence[Floats], steps: int = _NODE_GRID) -> list[list[int]]:
+    lines = [line for line in lines if len(line)]
+    if not lines:
+        return []
+    points = _on_grid(scene, np.vstack(lines), steps)
+    limits = np.cumsum([0, *map(len, lines)])
+    moves = np.diff(points, axis=0, prepend=0)
+    moves[limits[:-1]] = points[limits[:-1]]
+    flat = moves.ravel().tolist()
+    return [flat[start:end] for start, end in pairwise((2 * limits).tolist())]
 
 
 def _nodes(result: Drawable, scene: Scene) -> dict[str, Any]:

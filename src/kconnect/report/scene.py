@@ -91,7 +91,7 @@ class Scene:
 
 def compose(result: Drawable, weak_spots: Sequence[WeakSpot] = (), title: str | None = None) -> Scene:
     network, unused = result.network, _unused(result)
-    if network.points is None:
+    if network.points is None and unused.any():
         # They would only crowd out the rest of a computed layout.
         network, unused = without_nodes(network, unused), unused[~unused]
     mapped = on_the_globe(network)
