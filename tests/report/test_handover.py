@@ -112,6 +112,12 @@ def test_each_stage_shows_what_networkx_finds(open_page):
     assert page.text_content("#stage-text") == f"Nothing built · exposure {result.exposure}"
 
 
+def test_no_order_is_shown_where_no_single_failure_matters(open_page):
+    page = open_page(kconnect.augment(nx.cycle_graph(6), 3))
+    assert page.is_visible("#show-before")
+    assert not any(map(page.is_visible, ["#stepper", "#exposure"]))
+
+
 def test_the_page_counts_the_routes_that_failures_leave(open_page):
     found = kconnect.routes(town(), "j11", "j33", 3)
     page, failed = open_page(found), set()

@@ -75,7 +75,7 @@ def draw(result: Drawable, scene: Scene, ax: Axes) -> Axes:
 def _thickness(scene: Scene) -> float:
     """A width that leaves room for the nodes. A junction with two edges is only a bend, and takes none."""
     degrees = np.bincount(scene.network.ends.ravel(), minlength=len(scene.positions))
-    crowd = np.count_nonzero((degrees != 2) | ~scene.junctions)
+    crowd = int(np.count_nonzero((degrees != 2) | ~scene.junctions))
     return float(np.clip(14 / np.sqrt(max(crowd, 1)), 0.25, 1.3))
 
 
@@ -131,13 +131,14 @@ def _nodes(scene: Scene, ax: Axes, thickness: float, colours: Palette) -> None:
         )
 
     dots(~scene.junctions, 3.9 * thickness, "node")
+    site_width = float(np.clip(50 / np.sqrt(len(scene.sites) or 1), 2, 8))
+    if scene.sites:
+        dots(scene.sites, site_width, "ink", None if scene.routes else "site")
     if not scene.new.all():
         # A short new edge hides under its ends, so they take its colour.
         ends = np.unique(scene.network.ends[scene.new])
         dots(ends[~scene.junctions[ends]], 4.4 * thickness, "new")
-    if scene.sites:
-        width = float(np.clip(50 / np.sqrt(len(scene.sites)), 2, 8))
-        dots(scene.sites, width, "ink", None if scene.routes else "site")
+        dots(np.intersect1d(ends, scene.sites).tolist(), site_width, "new")
 
 
 def _weak_spots(scene: Scene, ax: Axes, thickness: float, colours: Palette) -> None:

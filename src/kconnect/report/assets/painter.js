@@ -97,12 +97,9 @@ function paintNodes(pen, nodes, failures, thickness) {
   pen.marks(sites, "circle", 1.3 * siteRadius, "paper");
   pen.marks(sites, "circle", siteRadius, "ink");
   // A short new edge hides under its ends, so they take its colour.
-  pen.marks(
-    plain.filter((node) => network.gainsEdgeAt.get(node) <= failures.stage),
-    shape,
-    1.15 * radius,
-    "new",
-  );
+  const gains = (node) => network.gainsEdgeAt.get(node) <= failures.stage;
+  pen.marks(plain.filter(gains), shape, 1.15 * radius, "new");
+  pen.marks(sites.filter(gains), "circle", siteRadius, "new");
   // A few marks must stand out from thousands of nodes, but thousands of marks must not merge.
   const marked = Math.max(radius, Math.max(cutOff.size, failures.before.size) > MANY_MARKS ? 1 : 2.2);
   const saved = connected.filter((node) => failures.before.has(node));

@@ -27,15 +27,17 @@ function drawExposure(chart, steps, unit, failures) {
 function setUpStages(network, failures) {
   const { plan, unit } = network.data;
   const { lastStage } = network;
+  // Where no single failure cuts anything off, there is no order to show.
+  const staged = plan?.exposure > 0 && plan.stages.length > 0;
   byId("stages").hidden = !network.hasBefore;
-  byId("exposure").hidden = byId("stepper").hidden = !plan?.stages.length;
+  byId("exposure").hidden = byId("stepper").hidden = !staged;
   byId("show-before").onclick = () => failures.showStage(0);
   byId("show-after").onclick = () => failures.showStage(lastStage);
   failures.watch(() => {
     byId("show-before").setAttribute("aria-pressed", failures.phase === null && failures.stage === 0);
     byId("show-after").setAttribute("aria-pressed", failures.phase === null && failures.stage === lastStage);
   });
-  if (!plan?.stages.length) return;
+  if (!staged) return;
 
   const steps = [{ spent: 0, exposure: plan.exposure }, ...plan.stages];
   const slider = Object.assign(byId("stage"), { max: lastStage });
