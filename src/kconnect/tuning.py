@@ -61,6 +61,8 @@ class Cutting:
     """Stronger rows stop once this many rounds together close less than `least_closed` of the gap."""
     pricing_period: int
     """Rounds between pricings. In a small program pricing takes as long as the round."""
+    lean: bool
+    """Whether the program sheds rows and columns early. In a small one that costs more rounds than it saves."""
     least_closed: float = 0.03
 
 
@@ -124,8 +126,8 @@ class StrongerRows:
     """How hard each family is sought, so that a round takes about as long as the solve after it."""
 
     least_violation: float = 0.01
-    chain_period: int = 3
-    """Chains are the slow family, so at first they are sought in only one round of this many."""
+    spare_columns: float = 1.0
+    """For each node, beside those in use, in a lean program. The dearest are also the densest."""
     many_parts: int = 12
     """From this many parts on, violated partitions converge slowly, and `lp.forests` adds more."""
     forest_rows: int = 25
@@ -215,8 +217,8 @@ class Branching:
         """Dense rows slow every later solve."""
         return 10 + n // 25
 
-    max_age: int = 3
-    """A row that is slack in this many solutions running goes to the pool."""
+    likely_beyond_k: int = 1
+    """The simplex starts with the design, and k and this many more columns at each node."""
     least_closed: float = 0.1
     """A node's last round of cuts is the one that closes less than this share of its gap."""
     rebuild_below: float = 0.6
@@ -231,7 +233,11 @@ class Branching:
 
     def pooled_entries(self, active: int) -> int:
         """Every solve looks through the pool."""
-        return 50_000 + 5 * active
+        return 150_000 + 15 * active
+
+    def spare_columns(self, in_use: int) -> int:
+        """How many columns of positive reduced cost stay in the simplex. They are the densest."""
+        return 50 + in_use // 2
 
 
 @dataclass(frozen=True)
@@ -359,8 +365,8 @@ class Timing:
 
 SIZES = Sizes()
 EFFORT = Effort()
-THOROUGH = Cutting(least_gain=0.0, last_least_gain=1e-5, patience=12, pricing_period=3)
-BRISK = Cutting(least_gain=2e-4, last_least_gain=1e-3, patience=5, pricing_period=1)
+THOROUGH = Cutting(least_gain=0.0, last_least_gain=1e-5, patience=12, pricing_period=3, lean=False)
+BRISK = Cutting(least_gain=2e-4, last_least_gain=1e-3, patience=5, pricing_period=1, lean=True)
 MIXED_CUTTING = MixedCutting()
 SEPARATION = Separation()
 PRICING = Pricing()

@@ -76,11 +76,12 @@ def failing_cuts(
     clock: Clock | None = None,
     enough: Callable[[int], bool] | None = None,
     scratch: Scratch | None = None,
+    keep: bool = False,
 ) -> Cuts:
     """The least minimum cut of each query whose flow falls short of its demand.
 
     Between slices of the work it checks the clock, and tells `enough` how many nodes the cuts so far hold.
-    That may end the pass.
+    That may end the pass. `keep` is as for `run_queries`.
     """
     count, scratch = len(queries.source), scratch or Scratch.of(graph)
     value, size = np.zeros(count), np.zeros(count, dtype=np.int64)
@@ -90,7 +91,7 @@ def failing_cuts(
             clock.check()
         if done and enough is not None and enough(held):
             break
-        first, done = done, run_queries(graph, scratch, queries, done, count, value, size)
+        first, done = done, run_queries(graph, scratch, queries, done, keep, value, size)
         members.append(scratch.members[: size[first:done].sum()].copy())
         held += len(members[-1])
     failed = np.flatnonzero(size)

@@ -185,14 +185,16 @@ def _record_cut(scratch: Scratch, used: int) -> int:
 
 @kernel
 def run_queries(
-    graph: Digraph, scratch: Scratch, queries: Queries, first: int, last: int, value: Floats, size: Longs
+    graph: Digraph, scratch: Scratch, queries: Queries, first: int, keep: bool, value: Floats, size: Longs
 ) -> int:
     """Answers queries from `first` on, for a moment or until `members` is full, and returns the next one.
 
     A query that fails appends its least minimum cut to `members`, and has that cut's length in `size`.
+    With `keep`, each flow starts from the last. Every earlier source must then be among its sinks: the old
+    flow runs from sinks to sinks, and so changes the value of no cut.
     """
     used, scratch.tally[_WORK] = 0, 0
-    for i in range(first, last):
+    for i in range(first, len(value)):
         if used + len(scratch.through) > len(scratch.members) or scratch.tally[_WORK] > 5_000_000:
             return i
         value[i] = 0.0
@@ -203,5 +205,6 @@ def run_queries(
                 used += size[i]
                 break
             value[i] += _augment(graph, scratch, queries.source[i], sink, queries.demand[i] - value[i])
-        _undo(graph, scratch)
-    return last
+        if not keep:
+            _undo(graph, scratch)
+    return len(value)

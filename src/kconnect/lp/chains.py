@@ -5,14 +5,18 @@ Along a string of clusters the relaxation is content with k/2 across every gap, 
 inside the host adds what it lacks of (k + 1)/2 to the violation, and the host's slack counts against it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from kconnect import tuning
+from kconnect.compiled.decorators import inlined, kernel
+from kconnect.flow.attachment import by_attachment
 from kconnect.flow.ball import ball
 from kconnect.flow.cuts import Cuts, failing_cuts, nodes_of, other_side
 from kconnect.flow.maxflow import Digraph
 from kconnect.lp.point import NearCuts, Point
-from kconnect.model.arrays import Flags, Floats, Longs, ints, longs
+from kconnect.model.arrays import Flags, Floats, Longs, floats, ints, longs
 from kconnect.model.ragged import Ragged, spans
 from kconnect.model.requirement import FAN, Queries
 from kconnect.proof.rows import Kind, Rows
@@ -63,7 +67,8 @@ def _hosts(
 def _weak_cuts(point: Point, hosts: Ragged) -> Cuts:
     """Cuts below (k + 1)/2 in the disjoint union of the hosts' subgraphs, whose nodes are the hosts' items.
 
-    Taking nodes in breadth-first order from one end, the first node beyond each weak cut fails its flow.
+    Taking nodes in order from one end, the first node beyond each weak cut fails its flow. Each flow goes on
+    from the last, so that in a ring only the first must go all the way round.
     """
     requirement, size, node = point.problem.requirement, len(hosts.items), nodes_of(hosts.items)
     names = longs(hosts.owner) * point.problem.n + node
@@ -77,13 +82,13 @@ def _weak_cuts(point: Point, hosts: Ragged) -> Cuts:
     neighbours, end = Ragged(graph.start, longs(graph.head)), np.empty(len(hosts), dtype=np.int64)
     reached = ball(neighbours, hosts.start[:-1], size)
     end[hosts.owner[reached]] = reached
-    order, rank = ball(neighbours, end, size), np.full(size, size, dtype=np.int32)
+    order, rank = by_attachment(graph, end), np.full(size, size, dtype=np.int32)
     rank[order] = np.arange(len(order))
-    source = ints(np.sort(order[len(hosts) :]))
+    source = ints(order[~np.isin(order, end)])
     queries = Queries(
         source, ints(np.full(len(source), FAN)), np.full(len(source), (requirement.k + 1) / 2), rank
     )
-    return failing_cuts(graph, queries, enough=lambda held: held > 20 * size)
+    return failing_cuts(graph, queries, enough=lambda held: held > 20 * size, keep=True)
 
 
 def _best_chain(members: Longs, gaps: Ragged, first: int, gain: Floats) -> tuple[Ragged, float]:
@@ -91,15 +96,11 @@ def _best_chain(members: Longs, gaps: Ragged, first: int, gain: Floats) -> tuple
     far, closure = np.zeros((2, len(gaps), len(members)), dtype=bool)
     closure[gaps.owner, nodes_of(gaps.items) - first] = True
     far[gaps.owner, nodes_of(gaps.items) - first] = gaps.items >= 0
-    # Every part must keep a node to itself. Entry (i, j) says whether gap i can come just beyond gap j.
     own_far, own_near = far & (members >= 0), ~closure & (members >= 0)
-    follows = ~_meet(far, ~far) & ~_meet(closure, ~closure) & _meet(own_near, own_far)
-    usable = own_far.sum(axis=1) * own_near.sum(axis=1) > 0
+    usable = np.flatnonzero(own_far.any(axis=1) & own_near.any(axis=1))
+    order = usable[np.argsort(-far.sum(axis=1)[usable], kind="stable")]
     total, before = np.zeros(len(gaps)), np.full(len(gaps), -1)
-    for gap in np.argsort(-far.sum(axis=1), kind="stable"):
-        if usable[gap]:
-            outer = total * follows[gap]
-            total[gap], before[gap] = outer.max() + gain[gap], outer.argmax() if outer.any() else -1
+    _nest(_Gaps(*map(_words, (far, closure, own_far, own_near))), order, floats(gain), total, before)
     nest = [int(total.argmax())] if len(gaps) else [-1]
     while nest[-1] >= 0:
         nest.append(int(before[nest[-1]]))
@@ -110,9 +111,40 @@ def _best_chain(members: Longs, gaps: Ragged, first: int, gain: Floats) -> tuple
     return Ragged.grouped(part, listed, len(nest)), float(total.max(initial=0.0))
 
 
-def _meet(a: Flags, b: Flags) -> Flags:
-    """Entry (i, j) says whether row i of `a` and row j of `b` share a member."""
-    padded = np.zeros((2, len(a), -(-a.shape[1] // 64) * 64), dtype=bool)
-    padded[:, :, : a.shape[1]] = a, b
-    words, others = np.packbits(padded, axis=2).view(np.uint64).transpose(0, 2, 1)
-    return np.asarray((words[:, :, None] & others[:, None, :]).any(axis=0))
+class _Gaps(NamedTuple):
+    """A row of bits for each gap: its far side, that with its cut, and each side's nodes outside the hub."""
+
+    far: Longs
+    closure: Longs
+    own_far: Longs
+    own_near: Longs
+
+
+def _words(sets: Flags) -> Longs:
+    padded = np.zeros((len(sets), -(-sets.shape[1] // 64) * 64), dtype=bool)
+    padded[:, : sets.shape[1]] = sets
+    return np.packbits(padded, axis=1).view(np.int64)
+
+
+@inlined
+def _follows(gaps: _Gaps, inner: int, outer: int) -> bool:
+    """Whether one gap can come just beyond another. The part between them must keep a node to itself."""
+    between = 0
+    for word in range(gaps.far.shape[1]):
+        if gaps.far[inner, word] & ~gaps.far[outer, word]:
+            return False
+        if gaps.closure[inner, word] & ~gaps.closure[outer, word]:
+            return False
+        between |= gaps.own_near[inner, word] & gaps.own_far[outer, word]
+    return between != 0
+
+
+@kernel
+def _nest(gaps: _Gaps, order: Longs, gain: Floats, total: Floats, before: Longs) -> None:
+    """For each gap, the most gain of a nest that ends in it, and the gap before it there."""
+    for place, gap in enumerate(order):
+        best = 0.0
+        for outer in order[:place]:
+            if total[outer] > best and _follows(gaps, gap, outer):
+                best, before[gap] = total[outer], outer
+        total[gap] = best + gain[gap]

@@ -32,6 +32,9 @@ class Elastic(LinearProgram):
         both = (np.append(own, edge + self._count), np.append(own, row), np.append(np.ones_like(own), value))
         super().add_rows(rhs, Entries(*map(ints, both)))
 
+    def delete_columns(self, columns: Indices) -> None:
+        super().delete_columns(columns + self._count)
+
     def fix_at_one(self, columns: Indices) -> None:
         super().fix_at_one(columns + self._count)
 

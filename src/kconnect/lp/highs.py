@@ -6,7 +6,7 @@ from enum import Enum
 import highspy
 import numpy as np
 
-from kconnect.model.arrays import Floats, Indices, floats, ints
+from kconnect.model.arrays import Flags, Floats, Indices, floats, ints, longs
 from kconnect.model.clock import Clock
 from kconnect.model.errors import KconnectError
 from kconnect.model.ragged import offsets
@@ -14,7 +14,7 @@ from kconnect.proof.coefficients import Entries
 
 _DEAREST = 1e13
 """Scaled costs are capped here. That may weaken a bound, but the true costs are what prove it."""
-_DEVEX = 1
+_DEVEX, _STEEPEST_EDGE = 1, 2
 
 
 class SolverFailure(KconnectError):
@@ -56,6 +56,10 @@ class LinearProgram:
         for name, value in options.items():
             _ensure(self._highs.setOptionValue(name, value), f"set {name}")
 
+    def price_by_steepest_edge(self) -> None:
+        """Each step takes longer, but rows that overlap much need a third fewer."""
+        self._set(simplex_dual_edge_weight_strategy=_STEEPEST_EDGE)
+
     def add_columns(self, costs: Floats, entries: Entries, upper: float = 1.0) -> None:
         count, objective = len(costs), scaled(costs, self._scale)
         start = ints(offsets(np.bincount(entries.edge, minlength=count))[:-1])
@@ -73,6 +77,18 @@ class LinearProgram:
 
     def delete_rows(self, rows: Indices) -> None:
         _ensure(self._highs.deleteRows(len(rows), ints(rows)), "delete rows")
+
+    def delete_columns(self, columns: Indices) -> None:
+        _ensure(self._highs.deleteCols(len(columns), ints(columns)), "delete columns")
+
+    def loose_rows(self) -> Flags:
+        """Marks the rows whose slack is basic. They can be deleted without moving the vertex."""
+        status, listed = self._highs.getBasicVariables()
+        _ensure(status, "list its basis")
+        basic = longs(listed)
+        loose = np.zeros(len(basic), dtype=bool)
+        loose[~basic[basic < 0]] = True
+        return loose
 
     def fix_at_one(self, columns: Indices) -> None:
         self.set_bounds(columns, np.ones(len(columns)), np.ones(len(columns)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from kconnect import tuning
 from kconnect.lp.highs import Ending, LinearProgram
-from kconnect.model.arrays import Flags, Floats, Indices, floats, ints
+from kconnect.model.arrays import Flags, Floats, Indices, Longs, floats, ints, longs
 from kconnect.model.clock import Clock
 from kconnect.proof.coefficients import Entries
 
@@ -55,24 +55,52 @@ class Solved(NamedTuple):
 
 
 class NodeProgram:
-    """Rows that stay slack go back to the pool, and return when they are violated."""
+    """The simplex sees only the rows that bind and the columns that are likely: the core.
 
-    def __init__(self, costs: Floats, rows: Block, scale: float, clock: Clock) -> None:
+    The other rows wait in a pool until they are violated, and the other columns until they would pay.
+    """
+
+    def __init__(self, costs: Floats, likely: Flags, rows: Block, scale: float, clock: Clock) -> None:
         self._costs, self._clock, self._program = costs, clock, LinearProgram(scale)
-        self._program.add_columns(costs, NO_ROWS.entries)
         self._low, self._high = np.zeros(len(costs)), np.ones(len(costs))
-        self._active, self._pool, self._age = NO_ROWS, NO_ROWS, np.zeros(0)
+        self._active, self._pool = NO_ROWS, NO_ROWS
+        self._core, self._place = longs([]), np.full(len(costs), -1)
+        self._tolerance = 1e-7 / scale
+        self._admit(likely)
         self.add(rows)
 
     @property
     def rows(self) -> Block:
         return Block.joined(self._pool, self._active)
 
+    @property
+    def core(self) -> Flags:
+        return np.asarray(self._place >= 0)
+
     def add(self, rows: Block) -> int:
         if count := len(rows.rhs):
-            self._program.add_rows(rows.rhs, rows.entries)
-            self._active, self._age = Block.joined(self._active, rows), np.pad(self._age, (0, count))
+            edge, row, value = rows.entries
+            seen = self._place[edge] >= 0
+            self._program.add_rows(rows.rhs, Entries(ints(self._place[edge[seen]]), row[seen], value[seen]))
+            self._active = Block.joined(self._active, rows)
         return count
+
+    def _admit(self, columns: Flags) -> int:
+        """Adds those of the columns that are not in the core yet."""
+        columns = columns & ~self.core
+        if count := len(new := np.flatnonzero(columns)):
+            edge, row, value = self._active.entries
+            mine = np.flatnonzero(columns[edge])
+            mine = mine[np.argsort(edge[mine], kind="stable")]
+            entries = Entries(ints(np.searchsorted(new, edge[mine])), row[mine], value[mine])
+            self._program.add_columns(self._costs[new], entries)
+            self._set_core(np.append(self._core, new))
+            self._program.set_bounds(self._place[new], self._low[new], self._high[new])
+        return count
+
+    def _set_core(self, columns: Longs) -> None:
+        self._core, self._place[:] = columns, -1
+        self._place[columns] = np.arange(len(columns))
 
     def recall(self, x: Floats) -> int:
         """Adds the rows of the pool that x violates."""
@@ -82,40 +110,58 @@ class NodeProgram:
         rows, self._pool = self._pool.only(violated), self._pool.only(~violated)
         return self.add(rows)
 
-    def retire(self) -> None:
-        limits, stale = tuning.BRANCHING, self._age >= tuning.BRANCHING.max_age
-        if stale.sum() <= len(stale) // tuning.SEPARATION.purge_one_in:
-            return
-        self._program.delete_rows(np.flatnonzero(stale))
-        self._pool = Block.joined(self._pool, self._active.only(stale))
-        self._active, self._age = self._active.only(~stale), self._age[~stale]
-        if len(self._pool.entries.row) > limits.pooled_entries(len(self._active.entries.row)):
-            self._pool = self._pool.only(np.arange(count := len(self._pool.rhs)) > count // 4)
+    def slim(self, reduced: Floats) -> None:
+        """Takes out of the core what the last solve had no use for. Nothing may have changed since."""
+        limits, stale = tuning.BRANCHING, self._program.loose_rows()
+        if stale.sum() > len(stale) // tuning.SEPARATION.purge_one_in:
+            self._program.delete_rows(np.flatnonzero(stale))
+            self._pool = Block.joined(self._pool, self._active.only(stale))
+            self._active = self._active.only(~stale)
+            if len(self._pool.entries.row) > limits.pooled_entries(len(self._active.entries.row)):
+                self._pool = self._pool.only(np.arange(count := len(self._pool.rhs)) > count // 4)
+        dearness = np.where(self._low[self._core] > 0, 0.0, reduced[self._core])
+        spare = np.sort(dearness[dearness > 10 * self._tolerance])
+        most = limits.spare_columns(len(self._core) - len(spare))
+        if len(spare) > 1.5 * most:
+            self._program.delete_columns(np.flatnonzero(dearness > spare[most]))
+            self._set_core(self._core[dearness <= spare[most]])
 
     def confine(self, low: Floats, high: Floats) -> None:
-        changed = np.flatnonzero((low != self._low) | (high != self._high))
-        self._program.set_bounds(changed, low[changed], high[changed])
+        changed = np.flatnonzero(((low != self._low) | (high != self._high)) & self.core)
+        self._program.set_bounds(self._place[changed], low[changed], high[changed])
         self._low, self._high = low.copy(), high.copy()
+        self._admit(low > 0)
 
     def solve(self, limit: float) -> Solved:
         """The bound does not rest on the solver, unless that finds no x at all."""
-        for cutoff in (limit, np.inf):
+        cutoff = limit
+        while True:
             ending = self._program.run_below(cutoff, self._clock)
             if ending is Ending.INFEASIBLE:
+                if self._admit(self._high > 0):
+                    continue
                 return Solved(np.inf, None, self._costs)
-            x, _, activity, y = self._program.solution()
-            y, (edge, row, value) = np.maximum(y, 0.0), self._active.entries
-            reduced = self._costs - np.bincount(edge, value * y[row], len(self._costs))
-            bound = float(
-                (y * self._active.rhs).sum() + (reduced * np.where(reduced > 0, self._low, self._high)).sum()
-            )
+            in_core, _, _, y = self._program.solution()
+            bound, reduced = self._proved(np.maximum(y, 0.0))
             if bound > limit:
                 return Solved(bound, None, reduced)
+            if self._admit((reduced < -self._tolerance) & (self._high > 0)):
+                continue
             if ending is Ending.OPTIMAL:
                 break
-        self._age = np.where(activity - self._active.rhs > _VIOLATED, self._age + 1, 0)
+            cutoff = np.inf
+        x = np.zeros(len(self._costs))
+        x[self._core] = in_core
         return Solved(bound, x.clip(self._low, self._high), reduced)
+
+    def _proved(self, y: Floats) -> tuple[float, Floats]:
+        """The bound and the reduced costs that multipliers give, over all columns."""
+        edge, row, value = self._active.entries
+        reduced = floats(self._costs - np.bincount(edge, value * y[row], len(self._costs)))
+        at_bounds = reduced * np.where(reduced > 0, self._low, self._high)
+        return float((y * self._active.rhs).sum() + at_bounds.sum()), reduced
 
     def looking_ahead(self, columns: Indices, limit: float) -> Floats:
         """For each column, about what the program would cost with it at 0 and at 1. This proves nothing."""
-        return self._program.with_each_fixed(columns, limit, tuning.BRANCHING.look_ahead_steps, self._clock)
+        steps = tuning.BRANCHING.look_ahead_steps
+        return self._program.with_each_fixed(self._place[columns], limit, steps, self._clock)

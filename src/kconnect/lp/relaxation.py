@@ -18,7 +18,7 @@ from kconnect.model.problem import Problem
 from kconnect.model.requirement import NO_LIMIT
 from kconnect.proof.bound import Proof
 from kconnect.proof.coefficients import Coefficients, Entries
-from kconnect.proof.rows import Rows
+from kconnect.proof.rows import Kind, Rows
 from kconnect.proof.validity import ask_something, right_hand_sides
 
 _LEAST_MEAN = 1e-280
@@ -80,7 +80,7 @@ class Relaxation:
             self._program = Elastic(scale, len(limited), fine, most=1e3 * problem.n * problem.dearest_design)
         self._hashes: Longs = np.zeros(0, dtype=np.int64)
         self._age: Longs = np.zeros(0, dtype=np.int64)
-        self._value_at_last_purge = -np.inf
+        self._value_at_last_purge, self._lean = -np.inf, False
         self.add_columns(columns)
         self.add_rows(Rows.ports(limited))
         self.add_rows(self.separator.first_rows())
@@ -152,12 +152,33 @@ class Relaxation:
         # Rows leave only when the value has risen since they last did, which rules out cycling.
         degree_row = np.diff(self.rows.sets.start[self.rows.first]) <= 1
         stale = (self._age >= self.separator.max_age) & ~degree_row
+        if self._lean:
+            stale |= self._program.loose_rows() & ~np.isin(self.rows.kind, (Kind.CUT, Kind.PORTS))
         many = stale.sum() > len(stale) // tuning.SEPARATION.purge_one_in
         if many and self.value > self._value_at_last_purge * (1 + 1e-9):
             self._value_at_last_purge = self.value
             self._program.delete_rows(np.flatnonzero(stale))
             self.rows, self.rhs, self.y = self.rows.take(~stale), self.rhs[~stale], self.y[~stale]
             self.slack, self._hashes, self._age = self.slack[~stale], self._hashes[~stale], self._age[~stale]
+
+    def make_lean(self, enough: Edges) -> None:
+        """Readies a large program for the stronger rows, which are dense, and of which few turn out to bind.
+
+        From now on those that do not bind leave at once. The dearest columns leave now, but for those of
+        `enough`, which must give all the paths.
+        """
+        self._lean = True
+        self._program.price_by_steepest_edge()
+        if len(new := enough.without(self.columns)):
+            self.add_columns(new)
+        self.resolve()
+        dear = np.flatnonzero((self.reduced > self._tolerance) & ~self.columns.among(enough))
+        most = int(tuning.STRONGER_ROWS.spare_columns * self.problem.n)
+        dear = np.sort(dear[np.argsort(self.reduced[dear], kind="stable")][most:])
+        self._program.delete_columns(dear)
+        kept = np.delete(np.arange(len(self.columns)), dear)
+        self.columns, self.x, self.reduced = self.columns[kept], self.x[kept], self.reduced[kept]
+        self._by_column = self._by_column[kept]
 
     def add_violated_cuts(self, rounds: int = 0) -> int:
         vertex = Vertex(self.columns, self.x, self.reduced < self._tolerance, self._by_column)

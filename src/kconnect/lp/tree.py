@@ -86,7 +86,14 @@ def _merit(gains: Floats) -> Floats:
 
 class _Tree:
     def __init__(
-        self, costs: Floats, forced: Flags, rows: Block, oracle: Oracle, scale: float, clock: Clock
+        self,
+        costs: Floats,
+        forced: Flags,
+        likely: Flags,
+        rows: Block,
+        oracle: Oracle,
+        scale: float,
+        clock: Clock,
     ) -> None:
         self._costs, self._oracle, self._scale, self._clock = costs, oracle, scale, clock
         self._gains, self._open, self.nodes = _Gains(len(costs)), list[_Node](), 0
@@ -94,15 +101,16 @@ class _Tree:
         """What holds in the whole tree. The program has only the columns that were free when it was made."""
         self._root: tuple[float, Floats] | None = None
         self._columns = np.ones(len(costs), dtype=bool)
-        self._rebuild(rows)
+        self._rebuild(rows, likely)
 
-    def _rebuild(self, rows: Block) -> None:
+    def _rebuild(self, rows: Block, likely: Flags) -> None:
         free, ones = self._settled == _FREE, self._settled == 1
         free[np.flatnonzero(self._columns)[0]] = True  # A program needs a column.
-        rows = rows.on(free[self._columns], ones[self._columns])
+        rows, likely = rows.on(free[self._columns], ones[self._columns]), likely[free[self._columns]]
+        likely[0] = True
         self._columns, self._ones = free, ones & ~free
         self._offset = float(self._costs[self._ones].sum())
-        self._program = NodeProgram(self._costs[free], rows, self._scale, self._clock)
+        self._program = NodeProgram(self._costs[free], likely, rows, self._scale, self._clock)
 
     def explore(self, most_nodes: float) -> float:
         """Returns the least bound that is still open."""
@@ -125,18 +133,18 @@ class _Tree:
         if self._root is not None:
             self._fix_by_reduced_cost(self._settled, *self._root)
             if (self._settled == _FREE).sum() < tuning.BRANCHING.rebuild_below * self._columns.sum() - 50:
-                self._rebuild(self._program.rows)
+                self._rebuild(self._program.rows, self._program.core)
         decided = self._settled != _FREE
         if (node.fixed + self._settled == 1)[decided & (node.fixed != _FREE)].any():
             return []
         node.fixed[decided] = self._settled[decided]
-        self._program.retire()
         if (found := self._tightened(node)) is None:
             return []
         x, reduced = found
         if self._root is None:
             self._root = node.bound, reduced
         self._fix_by_reduced_cost(node.fixed, node.bound, reduced)
+        self._program.slim(reduced[self._columns])
         if (column := self._choice(node, x)) is None:
             return [node]
         children = []
@@ -208,7 +216,14 @@ class _Tree:
 
 
 def branch_and_cut(
-    costs: Floats, forced: Flags, rows: Block, oracle: Oracle, scale: float, clock: Clock, most_nodes: float
+    costs: Floats,
+    forced: Flags,
+    likely: Flags,
+    rows: Block,
+    oracle: Oracle,
+    scale: float,
+    clock: Clock,
+    most_nodes: float,
 ) -> Reached:
-    tree = _Tree(costs, forced, rows, oracle, scale, clock)
+    tree = _Tree(costs, forced, likely, rows, oracle, scale, clock)
     return Reached(tree.explore(most_nodes), tree.nodes)

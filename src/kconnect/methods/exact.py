@@ -81,9 +81,19 @@ def _branch(
         if run.best is None:
             restart_below = run.to_beat
         oracle = DesignOracle(run, edges, rows, ceiling, restart_below, on_point)
+        likely = edges.best_at_each_node(
+            reduced, run.problem.requirement.k + tuning.BRANCHING.likely_beyond_k
+        )
         try:
             ending = branch_and_cut(
-                edges.cost, reduced <= -gap, oracle.block(rows), oracle, oracle.scale, run.clock, most_nodes
+                edges.cost,
+                reduced <= -gap,
+                likely | edges.among(run.design),
+                oracle.block(rows),
+                oracle,
+                oracle.scale,
+                run.clock,
+                most_nodes,
             )
             oracle.report(*ending, last=True)
         except Restart:

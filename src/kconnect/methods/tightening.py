@@ -11,15 +11,13 @@ from kconnect.proof.rows import Rows
 from kconnect.run import Run
 
 
-def cutting_round(run: Run, relaxation: Relaxation, stronger: bool, thorough: bool = True) -> bool:
+def cutting_round(run: Run, relaxation: Relaxation, stronger: bool) -> bool:
     """Solves, adds what is violated or else what is missing, and says whether there was any."""
     relaxation.resolve()
     added = relaxation.add_violated_cuts()
     if run.settings.stronger_rows and (stronger or not added):
-        rows = stronger_rows(relaxation.point, relaxation.rows, relaxation.rng, thorough)
-        if not thorough and not len(rows) + added:
-            rows = stronger_rows(relaxation.point, relaxation.rows, relaxation.rng)
-        if thorough and len(rows) and run.problem.requirement.uniform:
+        rows = stronger_rows(relaxation.point, relaxation.rows, relaxation.rng)
+        if len(rows) and run.problem.requirement.uniform:
             rows = Rows.joined([rows, forest_rows(relaxation)])
         added += relaxation.add_rows(rows)
     return bool(added or relaxation.add_missing_columns())
@@ -37,11 +35,12 @@ def strengthen(
     It breaks off, and returns False, when half of the time that was left has gone.
     """
     cutting = tuning.cutting(run.problem.n)
+    if cutting.lean:
+        relaxation.make_lean(run.design)
     values: list[float] = []
     until, finished = run.now() + max(run.seconds_left / 2, 1.0), True
     while finished and len(values) < most_rounds:
-        thorough = len(values) >= patience or (len(values) + 1) % tuning.STRONGER_ROWS.chain_period == 0
-        if not cutting_round(run, relaxation, stronger=True, thorough=thorough):
+        if not cutting_round(run, relaxation, stronger=True):
             break
         on_point(relaxation.point)
         values.append(relaxation.value)
