@@ -62,7 +62,7 @@ class Cutting:
     pricing_period: int
     """Rounds between pricings. In a small program pricing takes as long as the round."""
     lean: bool
-    """Whether the program sheds rows and columns early. In a small one that costs more rounds than it saves."""
+    """Whether rows and columns are shed early. In a small program that costs more rounds than it saves."""
     least_closed: float = 0.03
 
 

@@ -6,10 +6,15 @@ import pytest
 from reference.instances import FAILURE_NAMES, FAILURES, feasible_problem, random_problem, small_problems
 from reference.oracles import cut_rows, meets
 
+from kconnect.flow.attachment import by_attachment
 from kconnect.flow.changes import prune
 from kconnect.flow.components import components
+from kconnect.flow.cuts import failing_cuts
+from kconnect.flow.maxflow import Digraph
 from kconnect.flow.separation import deficient_cuts, violated_cuts
+from kconnect.model.arrays import ints
 from kconnect.model.clock import Clock
+from kconnect.model.requirement import FAN, Queries
 
 every_requirement = pytest.mark.parametrize(("node_failures", "uniform"), FAILURES, ids=FAILURE_NAMES)
 
@@ -75,3 +80,29 @@ def test_components_are_those_of_networkx():
         label = components(40, np.array(graph.edges))
         found = [np.flatnonzero(label == each).tolist() for each in range(label.max() + 1)]
         assert sorted(found) == sorted(map(sorted, nx.connected_components(graph)))
+
+
+@pytest.mark.parametrize("node_capacity", [1.0, np.inf])
+def test_flows_that_go_on_from_the_last_have_the_values_of_fresh_ones(node_capacity):
+    rng, n = np.random.default_rng(2), 14
+    for seed in range(15):
+        ends = np.array(nx.connected_watts_strogatz_graph(n, 4, 0.3, seed=seed).edges)
+        x = rng.integers(1, 9, len(ends)) / 8
+        graph, weights = Digraph.both_ways(n, ends, x, node_capacity), np.zeros((n, n))
+        weights[tuple(ends.T)] = weights[tuple(ends.T[::-1])] = x
+        order = by_attachment(graph, np.array([0]))
+        queries = Queries(
+            ints(order[1:]), ints([FAN] * (n - 1)), np.full(n - 1, 2.0), ints(np.argsort(order))
+        )
+        cuts = failing_cuts(graph, queries, keep=True)
+        values = dict(zip(cuts.query.tolist(), cuts.value, strict=True))
+        split = nx.DiGraph([((v, "in"), (v, "out"), {"capacity": min(node_capacity, 99)}) for v in range(n)])
+        split.add_edges_from(
+            ((u, "out"), (v, "in"), {"capacity": weights[u, v]}) for u, v in np.argwhere(weights)
+        )
+        for place in range(1, n):
+            joined = weights[order[place:]][:, order[:place]].sum(axis=1)
+            assert joined[0] == joined.max()
+            split.add_edge((order[place - 1], "out"), "sink")
+            most = nx.maximum_flow_value(split, (order[place], "out"), "sink")
+            assert values.get(place - 1, 2.0) == pytest.approx(min(most, 2.0))

@@ -91,3 +91,16 @@ def test_a_bound_one_unit_short_does_not_settle_whole_costs():
     assert not settles(1e11, 1e11 - 1, integral=True)
     assert settles(1e11, 1e11 - 1, integral=False)
     assert not settles(2e-9, 1.9e-9, integral=False)
+
+
+@pytest.mark.parametrize("k", [2, 3])
+def test_a_lean_program_prices_back_what_it_needs(k):
+    run = opened(plane_problem(k, 80, k))
+    relaxation = relax(run)
+    value, columns = relaxation.value, len(relaxation.columns)
+    relaxation.make_lean(run.design)
+    assert len(relaxation.columns) < columns
+    assert not len(run.design.without(relaxation.columns))
+    relaxation.proof = None
+    relaxation.solve()
+    assert relaxation.proof.bound == pytest.approx(value)

@@ -57,8 +57,9 @@ def test_it_reaches_the_optimum_and_never_reports_more(columns, most_nodes):
             costs, constraints=LinearConstraint(matrix, rhs), integrality=1, bounds=(floats(forced), 1)
         )
         least, oracle = answer.fun if answer.success else costs.sum() + 1, Lazy(costs, matrix, rhs)
+        likely = rng.random(columns) < rng.choice([0, 0.3, 1])
         bound, nodes = branch_and_cut(
-            costs, forced, block(matrix[:5], rhs[:5]), oracle, 64.0, Clock(), most_nodes
+            costs, forced, likely, block(matrix[:5], rhs[:5]), oracle, 64.0, Clock(), most_nodes
         )
         assert max([*oracle.bounds, min(bound, oracle.best)]) <= least + 1e-6
         assert bound < math.inf or oracle.best == pytest.approx(least)
