@@ -24,7 +24,7 @@ def test_float_noise_does_not_round_a_gap_up():
 
 def test_a_summary_gives_survival_cost_and_gap():
     assert words.sentences(outcome(closed_path(cost_unit="km"), lower_bound=12.34567)) == [
-        "The network stays connected when any one node fails.",
+        "Once built, the network stays connected when any one node fails.",
         "Build 1 new edge at a cost of 12.5 km.",
         "Another design could save at most 1.3%: none costs less than 12.3456 km.",
     ]

@@ -1,4 +1,4 @@
-"""The words above a map. A map is easily taken for what exists, so these say what is only planned."""
+"""The words above a map."""
 
 from kconnect.model.outcome import Outcome, Routing, Survey
 from kconnect.model.wording import counted, in_words
@@ -9,13 +9,7 @@ Drawable = Outcome | Survey | Routing
 
 def sentences(result: Drawable) -> list[str]:
     """The whole summary, with its headline first."""
-    if isinstance(result, Routing):
-        return _routes(result)
-    first, *rest = words.sentences(result)
-    if isinstance(result, Outcome) and result.edges:
-        when = "Once built" if result.meets_k else "Even once built"
-        first = f"{when}, {first[0].lower()}{first[1:]}"
-    return [first, *rest]
+    return _routes(result) if isinstance(result, Routing) else words.sentences(result)
 
 
 def kind(result: Drawable) -> str:

@@ -36,10 +36,16 @@ def lower_bound(outcome: Outcome) -> str:
     return amount(outcome.lower_bound, outcome.network, rounding)
 
 
-def survival(result: Outcome | Survey) -> str:
-    """What the network survives: for an outcome, once its edges are built."""
-    if isinstance(result, Survey):
-        return _measured_survival(result)
+def _headline(outcome: Outcome) -> str:
+    """A design is easily taken for what exists, so this says that its promise is yet to be built."""
+    promise = survival(outcome)
+    if not outcome.edges:
+        return promise
+    return f"{'Once built' if outcome.meets_k else 'Even once built'}, {promise[0].lower()}{promise[1:]}"
+
+
+def survival(result: Outcome) -> str:
+    """What the network survives once its edges are built."""
     if not result.meets_k:
         possible = (
             f"{'every failure' if result.k == 2 else f'any {result.k - 1} failures'} that it would survive"
@@ -160,7 +166,7 @@ def sentences(result: Outcome | Survey) -> list[str]:
     """The whole summary, with its headline first."""
     if isinstance(result, Outcome):
         return [
-            survival(result),
+            _headline(result),
             cost(result),
             *([quality(result)] if result.edges else []),
             *provisos(result),
@@ -171,7 +177,7 @@ def sentences(result: Outcome | Survey) -> list[str]:
         return [verdict(result), whole, *_worst_shortfall(result), *provisos(result)]
     return [
         sentence
-        for sentence in (survival(result), weakness(result), verdict(result), *provisos(result))
+        for sentence in (_measured_survival(result), weakness(result), verdict(result), *provisos(result))
         if sentence
     ]
 
