@@ -242,7 +242,8 @@ def test_a_stall_restarts_the_second_phase_with_roots_outside_the_rogue_set(monk
     solution = solved(problem := stalling(), "cheriyan-vegh", second_roots="restart")
     (rogue,), (first, _, again) = found, calls
     assert set(again).isdisjoint([*first, *rogue.tolist()])
-    assert [phase.roots for phase in solution.phases if phase.name == "rooted-2"] == [tuple(again)]
+    (second,) = (phase for phase in solution.phases if phase.name == "rooted-2")
+    assert (second.roots, second.rogue_sets) == (tuple(again), (tuple(rogue.tolist()),))
     assert any("stalled" in note for note in solution.notes)
     assert_sound(problem, solution, 21)
 
@@ -250,6 +251,8 @@ def test_a_stall_restarts_the_second_phase_with_roots_outside_the_rogue_set(monk
 def test_rounding_that_stalls_hands_over_to_the_papers_algorithm():
     solution = solved(problem := stalling(), "rounding")
     assert "rooted-1" in [phase.name for phase in solution.phases]
+    (rogue,) = solution.phases[1].rogue_sets
+    assert set(rogue) in rogue_sets(graph_of(problem), 6)
     assert solution.guarantee >= 6
     assert_sound(problem, solution, 21)
 
@@ -258,6 +261,8 @@ def test_a_stall_with_needs_by_node_ends_in_a_design_and_claims_no_factor():
     solution = solved(problem := stalling(spare_nodes=1), "rounding")
     assert any("stalled" in note for note in solution.notes)
     assert solution.guarantee is None
+    _, rounding, pruning = solution.phases
+    assert set(pruning.edges) <= set(rounding.edges) and rounding.cost + pruning.cost >= 21
     assert_sound(problem, solution, 21)
 
 

@@ -44,6 +44,10 @@ def test_first_roots_and_edges_survive_renumbering(tuned):
     result = kconnect.design(points, 2, method="cheriyan-vegh", first_roots=[3, 17])
     assert set(result.phases[0].roots) == {3, 17}
     assert replayed(result) == set(result.edges)
+    rounding = next(phase for phase in result.phases if phase.name == "rounding")
+    assert set(rounding.edges) <= set(rounding.x) and not set(result.phases[0].edges) & set(rounding.x)
+    degrees = nx.Graph(result.phases[0].edges).degree
+    assert {node for node, degree in degrees if degree == 1} <= set(result.phases[0].set_b)
     assert result.phases[0].cost == pytest.approx(kconnect.rooted(points, 2, [3, 17]).cost)
 
 

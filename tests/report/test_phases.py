@@ -47,3 +47,9 @@ def test_each_phase_shows_its_own_marks(open_page):
     assert not page.is_visible("#effects")
     page.click("#leave-phases")
     assert texts(page, "#legend li") == ["existing", "to build"]
+
+
+def test_the_steps_end_on_the_design_although_the_phases_built_another():
+    result = outcome(closed_path(), phases=(Phase("rounding", 0, 20, edges=(("a", "c"), ("c", "e"))),))
+    _, last = phases.steps(result, compose(result))
+    assert (last.title, last.added, last.removed) == ("The design returned", [(0, 4)], [(0, 2), (2, 4)])

@@ -14,12 +14,14 @@ from kconnect.model.candidates import NO_EDGES, Edges
 from kconnect.model.problem import Problem, Settings
 from kconnect.model.requirement import Requirement
 from kconnect.paper.cheriyan_vegh import cheriyan_vegh
+from kconnect.paper.rogue import rogue_set
 from kconnect.paper.rooted import rooted
 from kconnect.paper.rounding import Stall, iterative_rounding
 from kconnect.run import Run
 
 _MISLEADING = 1e4
 """A design that costs this many times as much as another is no guide to the scale of the costs."""
+_STALLED_WITHOUT_THEOREM = "Rounding stalled, and went on with values below ½, so no factor is guaranteed."
 
 
 def promised_factor(requirement: Requirement) -> float | None:
@@ -67,20 +69,24 @@ def by_rounding(run: Run) -> None:
     """Rounds straight away. A stall hands over to the paper's algorithm, or else buys the largest values."""
     requirement, relaxation = run.problem.requirement, relax(run)
     guarantee = None if promised_factor(requirement) is None else 2.0
-    try:
-        with run.phase("rounding") as phase:
-            phase.added(NO_EDGES)
-            phase.started_from(relaxation.point)
-            design = iterative_rounding(relaxation)
-            phase.added(design)
-    except Stall:
-        if requirement.in_the_paper:
-            run.notes.append("Rounding stalled, so the paper's algorithm took over.")
-            design, run.guarantee = cheriyan_vegh(run)
-            run.offer(design)
-            return
-        run.notes.append("Rounding stalled, and went on with values below ½, so no factor is guaranteed.")
-        design, guarantee = dive(relaxation), None
+    design: Edges | None = None
+    with run.phase("rounding") as phase:
+        phase.added(NO_EDGES)
+        phase.started_from(relaxation.point)
+        try:
+            phase.added(design := iterative_rounding(relaxation))
+        except Stall as stall:
+            if not requirement.in_the_paper:
+                run.notes.append(_STALLED_WITHOUT_THEOREM)
+                phase.added(design := dive(relaxation))
+                guarantee = None
+            elif (rogue := rogue_set(run.problem, stall, run.clock)) is not None:
+                phase.rogue_sets = (tuple(rogue.tolist()),)
+    if design is None:
+        run.notes.append("Rounding stalled, so the paper's algorithm took over.")
+        design, run.guarantee = cheriyan_vegh(run)
+        run.offer(design)
+        return
     with run.phase("prune") as phase:
         kept = prune(run.problem, design, run.clock)
         phase.pruned(design.without(kept))

@@ -7,7 +7,6 @@ import numpy as np
 from kconnect import tuning
 from kconnect.model.arrays import Longs, ints, longs
 from kconnect.model.candidates import Edges
-from kconnect.model.outcome import Phase
 from kconnect.model.pairs import Points
 from kconnect.model.problem import Problem
 from kconnect.model.ragged import Ragged
@@ -47,11 +46,6 @@ class Renumbering:
             return edges
         keys = self._keys(self.original, edges.key)
         return Edges(keys, ints(keys // self.problem.n), ints(keys % self.problem.n), edges.cost)
-
-    def phase(self, phase: Phase) -> Phase:
-        if self.original is None or phase.roots is None:
-            return phase
-        return replace(phase, roots=tuple(self.original[np.array(phase.roots)].tolist()))
 
     def proof(self, proof: AnyProof) -> AnyProof:
         if self.original is None or isinstance(proof, StreetProof):

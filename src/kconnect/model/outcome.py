@@ -78,7 +78,7 @@ class Phase:
     x: Mapping[Pair, float] | None = field(default=None, repr=False, hash=False)
     """For "rounding": the LP's solution that it started from, on the pairs not yet built, without zeros."""
     rogue_sets: tuple[tuple[Hashable, ...], ...] = field(default=(), repr=False)
-    """Those on which earlier tries at rounding stalled, so that this step had to avoid them."""
+    """For "rounding", the one on which it stalled. Else those of earlier tries, which this step avoided."""
     set_b: tuple[Hashable, ...] | None = field(default=None, repr=False)
     """On "rooted-1", the paper's set B after it, if it was computed. It holds every rogue set."""
 

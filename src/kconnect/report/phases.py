@@ -45,7 +45,28 @@ def steps(outcome: Outcome, scene: Scene) -> list[Step]:
     """Nothing, unless the phases recorded their edges."""
     index = {node: i for i, node in enumerate(scene.network.nodes)}
     phases = [phase for phase in outcome.phases if phase.edges is not None]
-    return [step for phase in phases for step in _steps_of(phase, outcome, index)]
+    shown = [step for phase in phases for step in _steps_of(phase, outcome, index)]
+    return [*shown, *_to_the_design(shown, outcome, index)]
+
+
+def _to_the_design(shown: list[Step], outcome: Outcome, index: dict[Hashable, int]) -> Iterator[Step]:
+    """One more step, if the run kept another design than the one that the phases built."""
+
+    def unordered(pairs: Iterable[Ends]) -> set[Ends]:
+        return {(min(ends), max(ends)) for ends in pairs}
+
+    built: set[Ends] = set()
+    for step in shown:
+        built = (built | unordered(step.added)) - unordered(step.removed)
+    design = unordered((index[u], index[v]) for u, v in outcome.edges) if built else built
+    if built - design:
+        yield Step(
+            "The design returned",
+            f"costs {words.amount(outcome.cost, outcome.network)}",
+            "The run found a better design than these phases left, and returns that instead.",
+            added=sorted(design - built),
+            removed=sorted(built - design),
+        )
 
 
 def required(outcome: Outcome, scene: Scene) -> list[int]:

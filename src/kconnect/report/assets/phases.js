@@ -9,7 +9,8 @@ function paintPhase(pen, number) {
   const nodes = nodesInView(pen);
   const thickness = thicknessFor(view, nodes.length);
   const linesOf = (pairs) => pairs.flatMap(([u, v]) => network.linesBetween(u, v));
-  const removed = new Set(step.removed.map(([u, v]) => network.pairKey(u, v)));
+  const takenOut = phases.slice(0, number + 1).flatMap(({ removed }) => removed);
+  const removed = new Set(takenOut.map(([u, v]) => network.pairKey(u, v)));
   const earlier = phases.slice(0, number).flatMap(({ added }) => added);
   pen.context.globalAlpha = 0.3;
   pen.marks(step.set_b ?? [], "circle", 5 * thickness + 4, "third");
@@ -45,7 +46,7 @@ function setUpPhases(network, failures) {
       purpose,
       roots.length && `Roots: ${named(roots)}.`,
       set_b && `The set B, which holds every rogue set: ${set_b.length ? named(set_b) : "empty"}.`,
-      ...rogue_sets.map((nodes) => `An earlier try stalled on the rogue set ${named(nodes)}.`),
+      ...rogue_sets.map((nodes) => `Rounding stalled on the rogue set ${named(nodes)}.`),
     ]
       .filter(Boolean)
       .map((text) => element("p", {}, text));
