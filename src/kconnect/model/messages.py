@@ -7,10 +7,13 @@ read: it says what was counted, and the option that changes it.
 import contextlib
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
-from typing import Literal
+from typing import Literal, Self
 
 Topic = Literal["edge failures", "costs", "distances"]
 """What an answer may depend on: parallel edges, the listed edges' costs, or the nodes' positions."""
+
+Subject = Literal["system", "ends made", "ids made"]
+"""What a later step of reading may undo: the coordinate system, nodes at lines' ends, or ids for points."""
 
 _FLAGS = ContextVar("flags", default=False)
 
@@ -26,8 +29,23 @@ class Caution(str):
         return caution
 
 
-class MapNote(str):
+class Note(str):
+    """A note that can be found again by its `subject`, and withdrawn when it no longer holds."""
+
+    subject: Subject | None
+
+    def __new__(cls, text: str, subject: Subject | None = None) -> Self:
+        note = super().__new__(cls, text)
+        note.subject = subject
+        return note
+
+
+class MapNote(Note):
     """A note on a rule for maps that the first release lacked. `verify` quotes these for its results."""
+
+
+def is_about(note: str, subject: Subject) -> bool:
+    return isinstance(note, Note) and note.subject == subject
 
 
 def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:

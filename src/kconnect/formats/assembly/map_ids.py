@@ -1,6 +1,6 @@
 """Makes the ids of the points of several maps agree with each other, and with the lines that name them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,8 @@ from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Draft, Table, as_id
 from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.joining.lines import Places
-from kconnect.model.messages import Caution, MapNote, option
+from kconnect.model.arrays import Floats
+from kconnect.model.messages import Caution, MapNote, is_about, option
 from kconnect.model.metric import Metric
 from kconnect.model.names import FreshIds, is_made_up, is_serial
 from kconnect.model.wording import counted, listed
@@ -41,7 +42,7 @@ def key_as_lines_do(drafts: Sequence[Draft], options: ReadOptions, notes: list[s
                     table.columns["id"] = list(table.keys[0])
                 table.keys = (own,)
                 del table.columns[column]
-            notes[:] = [note for note in notes if "made up ids" not in note]
+            notes[:] = [note for note in notes if not is_about(note, "ids made")]
             notes.append(f"The points go by their {column!r}, as the lines do; {option('id')} names another.")
             return
 
@@ -95,7 +96,7 @@ def tell_apart(drafts: Sequence[Draft], metric: Metric, touching: float, notes: 
         ):
             seen.update(zip(ids, table.points.tolist(), strict=True))
             continue
-        there, taken = _at_the_places(before, table, metric, touching), set[Hashable]()
+        there, taken = at_the_places(before, table.points, metric, touching), set[Hashable]()
         for row, (node, at) in enumerate(zip(ids, table.points.tolist(), strict=True)):
             ours = is_made_up(node) or (table.guessed_ids and node not in named)
             counts_rows = draft.is_map and node not in named and (node not in before or is_serial(node))
@@ -119,15 +120,14 @@ def tell_apart(drafts: Sequence[Draft], metric: Metric, touching: float, notes: 
                 notes.append(Caution(f"{table.name}: several points have the id {listed(real)}; {hint}."))
 
 
-def _at_the_places(
-    before: dict[Hashable, tuple[float, float]], table: Table, metric: Metric, touching: float
+def at_the_places(
+    before: Mapping[Hashable, tuple[float, float] | Floats], points: Floats, metric: Metric, touching: float
 ) -> list[Hashable]:
-    """For each row, the earlier node at its place, if any."""
-    assert table.points is not None
+    """For each point, the earlier node at its place, or else None."""
     ids = [node for node, at in before.items() if not np.isnan(at).any()]
     places = Places(np.array([before[node] for node in ids]).reshape(-1, 2), metric)
-    gaps, nearest = places.nearest(np.nan_to_num(table.points))
-    gaps[np.isnan(table.points).any(axis=1)] = np.inf
+    gaps, nearest = places.nearest(np.nan_to_num(points))
+    gaps[np.isnan(points).any(axis=1)] = np.inf
     return [
         ids[node] if gap <= touching else None
         for gap, node in zip(gaps.tolist(), nearest.tolist(), strict=True)

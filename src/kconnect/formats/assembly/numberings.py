@@ -8,10 +8,9 @@ from operator import attrgetter
 import numpy as np
 
 from kconnect.formats.assembly.courses import place_at_tips
-from kconnect.formats.assembly.map_ids import named_by_edges
+from kconnect.formats.assembly.map_ids import at_the_places, named_by_edges
 from kconnect.formats.common import shapes
 from kconnect.formats.common.draft import Draft
-from kconnect.formats.joining.lines import Places
 from kconnect.formats.joining.tolerance import are_far
 from kconnect.model.arrays import Floats, ints
 from kconnect.model.messages import Caution, MapNote
@@ -106,8 +105,5 @@ def _matched(
 ) -> dict[Hashable, Hashable]:
     if not own or not seen:
         return {}
-    earlier = list(seen)
-    gaps, nearest = Places(np.array(list(seen.values())), metric).nearest(np.array(list(own.values())))
-    return {
-        node: earlier[near] for node, gap, near in zip(own, gaps, nearest, strict=True) if gap <= touching
-    }
+    there = at_the_places(seen, np.array(list(own.values())), metric, touching)
+    return {node: earlier for node, earlier in zip(own, there, strict=True) if earlier is not None}

@@ -13,7 +13,7 @@ from kconnect.formats.common.options import ReadOptions
 from kconnect.model import checks
 from kconnect.model.arrays import Floats, Shapes
 from kconnect.model.errors import InputError
-from kconnect.model.messages import Caution, MapNote, option
+from kconnect.model.messages import Caution, MapNote, Note, option
 from kconnect.model.metric import Metric
 from kconnect.model.network import Network, System
 
@@ -197,7 +197,9 @@ def _in_one_system(
     if first.geographic and first is not DEGREES:
         notes.append(MapNote(f"Positions are in {first.name}."))
     if others := dict.fromkeys(own.name for _, own, _ in located if own.text != first.text):
-        notes.append(MapNote(f"Positions in {' and '.join(others)} are converted to {target.name}."))
+        notes.append(
+            MapNote(f"Positions in {' and '.join(others)} are converted to {target.name}.", "system")
+        )
     for draft, own, _ in located:
         _convert(draft, own, target)
     metric = Metric.GREAT_CIRCLE if target.geographic else Metric.EUCLIDEAN
@@ -215,9 +217,9 @@ def _true_to_scale(system: Crs, located: list[tuple[Draft, Crs, Floats]], notes:
             )
     if error > _MOST_SCALE_ERROR:
         note = f"The scale of {system.name} is off by up to {error:.1%} here"
-        notes.append(MapNote(f"{note}, so distances are measured on the ground, in km."))
+        notes.append(MapNote(f"{note}, so distances are measured on the ground, in km.", "system"))
     else:
-        notes.append(f"Distances are in {system.unit}, the unit of {system.name}.")
+        notes.append(Note(f"Distances are in {system.unit}, the unit of {system.name}.", "system"))
     return error <= _MOST_SCALE_ERROR
 
 

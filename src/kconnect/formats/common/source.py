@@ -19,7 +19,7 @@ from kconnect.formats.common.limits import within
 from kconnect.formats.common.options import ReadOptions
 from kconnect.model.errors import InputError
 from kconnect.model.inputs import FilePath
-from kconnect.model.messages import Caution, Topic, option
+from kconnect.model.messages import Caution, Note, Subject, Topic, option
 from kconnect.model.wording import counted
 
 SHAPEFILE, SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
@@ -80,8 +80,8 @@ class Source:
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.where(line)}: {cause}")
 
-    def note(self, remark: str) -> None:
-        self.notes.append(f"{self.name}: {remark}.")
+    def note(self, remark: str, subject: Subject | None = None) -> None:
+        self.notes.append(Note(f"{self.name}: {remark}.", subject))
 
     def warn(self, remark: str, topic: Topic | None = None) -> None:
         self.notes.append(Caution(f"{self.name}: {remark}.", topic))

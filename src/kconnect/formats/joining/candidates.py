@@ -6,14 +6,14 @@ import numpy as np
 
 from kconnect.formats.common import crs, shapes
 from kconnect.formats.common.shapes import MEASURED
-from kconnect.formats.joining.drawn import ENDS_MADE, is_drawn
+from kconnect.formats.joining.drawn import is_drawn
 from kconnect.formats.joining.junctions import joined_by_position
 from kconnect.formats.joining.lines import Places
 from kconnect.formats.joining.misses import doubts_about
 from kconnect.formats.joining.tolerance import Tolerance, are_far, tolerance_of
 from kconnect.model.edges import as_junctions
 from kconnect.model.errors import InputError
-from kconnect.model.messages import MapNote, option
+from kconnect.model.messages import MapNote, is_about, option
 from kconnect.model.names import Directory, is_made_up, is_serial
 from kconnect.model.network import WGS84, Network
 from kconnect.model.wording import counted
@@ -32,11 +32,10 @@ def in_system_of(network: Network, candidates: Network) -> Network:
     given = candidates.crs or (WGS84 if network.system is None else network.system.given)
     system = network.system and replace(network.system, mixed=given != network.system.given)
     found = crs.converted(candidates, given, network.metric, system)
-    outdated = ("Distances are in", "The scale of", "Positions in")
     notes = [
         note
         for note in found.notes
-        if getattr(note, "topic", None) != "distances" and not note.startswith(outdated)
+        if getattr(note, "topic", None) != "distances" and not is_about(note, "system")
     ]
     if found.cost_source == MEASURED and found.courses is not None:
         costs = shapes.lengths(found.courses, found.metric)
@@ -105,7 +104,7 @@ def with_drawn_candidates(both: Network, network: Network, candidates: Network) 
     if not is_drawn(candidates) and not (both.ends < 0).any():
         return both
     snap, tolerance = _snap(network, candidates), _tolerance(network, candidates)
-    notes = [note for note in both.notes if note in network.notes or not note.startswith(ENDS_MADE)]
+    notes = [note for note in both.notes if note in network.notes or not is_about(note, "ends made")]
     if is_drawn(network) and any(map(is_made_up, candidates.nodes)):
         notes.append(MapNote("The candidates are joined to the network by position."))
     loose = np.zeros(len(both.ends), dtype=bool) if both.loose is None else both.loose

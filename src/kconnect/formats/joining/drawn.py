@@ -11,11 +11,9 @@ from kconnect.formats.joining.tolerance import tolerance_of
 from kconnect.formats.joining.twins import without_twins
 from kconnect.model.arrays import Flags
 from kconnect.model.edges import as_junctions, marked
-from kconnect.model.messages import MapNote
+from kconnect.model.messages import MapNote, Note
 from kconnect.model.network import Network, Status
 from kconnect.model.wording import counted
-
-ENDS_MADE = "The places where lines end or meet make"
 
 
 def is_drawn(network: Network) -> bool:
@@ -45,8 +43,8 @@ def joined_up(network: Network, snap: float | None, notes: list[str], judged: bo
         where = f"Lines end or meet at {counted(int(new.sum()), 'place')} with no point"
         notes.append(MapNote(f"{where}. Each is a junction, which needs no path of its own."))
         return as_junctions(network, new)
-    say = MapNote if listed else str
-    notes.append(say(f"{ENDS_MADE} {counted(int(new.sum()), 'node')}."))
+    note = f"The places where lines end or meet make {counted(int(new.sum()), 'node')}."
+    notes.append((MapNote if listed else Note)(note, "ends made"))
     return as_junctions(network, new & _only_offered(network))
 
 

@@ -4,10 +4,11 @@ from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
+from kconnect.flow.components import components
 from kconnect.formats.common import shapes
 from kconnect.formats.joining.lines import Lines, Passes, Places
 from kconnect.formats.joining.tolerance import Tolerance
-from kconnect.model.arrays import Flags, Floats, Longs, longs
+from kconnect.model.arrays import Flags, Floats, Ints, Longs, longs
 from kconnect.model.edges import node_names, pair_keys
 from kconnect.model.errors import Unjoined
 from kconnect.model.messages import Caution, option
@@ -26,7 +27,7 @@ def doubts_about(network: Network, points: Flags, tolerance: Tolerance, snap: fl
         return []
     assert network.courses is not None and network.points is not None
     edges = longs(np.flatnonzero(network.loose))
-    lines, piece = Lines(network.courses[edges], network.metric), _pieces(network)
+    lines, piece = Lines(network.courses[edges], network.metric), components(len(points), network.ends)
     points = points & ~np.isnan(network.points[:, 0])
     degree = np.bincount(network.ends.ravel(), minlength=len(points))
     lone = longs(np.flatnonzero(points & (degree == 0)))
@@ -57,14 +58,6 @@ def doubts_about(network: Network, points: Flags, tolerance: Tolerance, snap: fl
     return found
 
 
-def _pieces(network: Network) -> Longs:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(network.ends)), tuple(network.ends.T)), shape=(len(network.nodes),) * 2)
-    return longs(connected_components(graph, directed=False)[1])
-
-
 def _spacing(network: Network, points: Flags) -> float:
     assert network.points is not None
     at = network.points[points]
@@ -72,7 +65,7 @@ def _spacing(network: Network, points: Flags) -> float:
 
 
 def _missing_ends(
-    network: Network, nodes: Longs, edges: Longs, lines: Lines, piece: Longs, tolerance: Tolerance
+    network: Network, nodes: Longs, edges: Longs, lines: Lines, piece: Ints, tolerance: Tolerance
 ) -> Passes:
     """Where nodes just miss a line of another piece, or dead ends any line that is not next to them."""
     assert network.points is not None

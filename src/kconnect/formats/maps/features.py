@@ -128,7 +128,7 @@ def _nodes(features: Table, drawn: Shapes, rows: Longs, source: Source) -> Table
         for number, text in enumerate(given, 1)
     ]
     if made := sum(a != b for a, b in zip(ids, given, strict=True)):
-        source.note(f"made up ids for {counted(made, 'point')} with no name or a repeated one")
+        source.note(f"made up ids for {counted(made, 'point')} with no name or a repeated one", "ids made")
     table.keys = (ids,)
     return table
 
