@@ -121,3 +121,21 @@ def test_a_name_without_its_accents_gets_a_hint(command, asked):
 def test_two_spellings_in_one_file_get_a_warning():
     (warning,) = kconnect.check(nx.Graph([("Zürich", "Bern"), ("Bern", "Zurich")])).warnings
     assert "accents" in warning and "'Zürich' and 'Zurich'" in warning
+
+
+@pytest.mark.parametrize("sheet", ["Summary", "Nodes", "Edges"])
+@pytest.mark.parametrize("margin", [0, 2])
+def test_a_workbook_reads_the_same_under_a_title(sheet, margin, tmp_path):
+    path, towns = tmp_path / "plan.xlsx", tmp_path / "towns.csv"
+    towns.write_text("id,name,x,y\na,Ash,500000,5500000\nb,Box,500300,5500000\nc,Cox,500300,5500400\n")
+    kconnect.design(towns, 2, crs="EPSG:32632").write(path)
+    book = openpyxl.load_workbook(path)
+    book[sheet].insert_rows(1, 2)
+    book[sheet]["A1"] = "Plan for the valley"
+    if margin:
+        book[sheet].insert_cols(1, margin)
+    book.save(path)
+    read = kconnect.read(path, strict=True)
+    assert (list(read.nodes), list(read.labels)) == (["a", "b", "c"], ["Ash", "Box", "Cox"])
+    assert (read.crs, read.points[2].tolist()) == ("EPSG:32632", [500300, 5500400])
+    assert sorted(read.costs) == [300, 400, 500]

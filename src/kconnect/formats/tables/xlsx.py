@@ -19,6 +19,7 @@ SUMMARY, NODES, EDGES = "Summary", "Nodes", "Edges"
 """The sheets by which a workbook of kconnect's own is read back."""
 SYSTEM = "Coordinate system"
 """A row of its summary."""
+_MOST_TITLE_ROWS = 20
 
 
 def read(source: Source) -> Draft:
@@ -28,7 +29,7 @@ def read(source: Source) -> Draft:
         if wanted not in sheets:
             raise source.error(f"there is no sheet {wanted!r} with cells, only {listed(list(sheets), 20)}")
         return _read_sheet(source, sheets, wanted)
-    if {SUMMARY, NODES, EDGES} <= sheets.keys() and sheets[SUMMARY][0][:1] == ["kconnect"]:
+    if {SUMMARY, NODES, EDGES} <= sheets.keys() and _row_with("kconnect", sheets[SUMMARY]) is not None:
         return _read_own(source, sheets)
     if len(sheets) == 1:
         return _read_sheet(source, sheets, *sheets)
@@ -48,13 +49,24 @@ def read(source: Source) -> Draft:
     )
 
 
+def _row_with(word: str, rows: Sheet) -> int | None:
+    """The first row with a cell that says just this. People put titles above what was written."""
+    return next((at for at, row in enumerate(rows) if word.casefold() in map(_plainly, row)), None)
+
+
+def _plainly(cell: Any) -> str:
+    return str(cell).strip().casefold()
+
+
 def _read_own(source: Source, sheets: dict[str, Sheet]) -> Draft:
     """Its other sheets only repeat the network for people to read."""
 
-    def part(name: str, layout: Literal["nodes", "edges"]) -> Draft:
+    def part(name: str, layout: Literal["nodes", "edges"], first_heading: str) -> Draft:
         where, options = f"{source.name}, sheet {name!r}", replace(source.options, layout=layout)
-        names, *rows = ([_cell(cell) for cell in row] for row in sheets[name])
-        filled = {line: row for line, row in enumerate(rows, 2) if any(cell != "" for cell in row)}
+        if (top := _row_with(first_heading, sheets[name][:_MOST_TITLE_ROWS])) is None:
+            return _read_sheet(Source(source.name, b"", options, source.notes), sheets, name)
+        names, *rows = ([_cell(cell) for cell in row] for row in sheets[name][top:])
+        filled = {line: row for line, row in enumerate(rows, top + 2) if any(cell != "" for cell in row)}
         columns = {
             str(heading): [None if row[at] == "" else row[at] for row in filled.values()]
             for at, heading in enumerate(names)
@@ -63,13 +75,15 @@ def _read_own(source: Source, sheets: dict[str, Sheet]) -> Draft:
         # A network without positions needs no warning that none of its columns is one.
         return headed(Table(where, columns, list(filled), "row"), Source(where, b"", options, []))
 
-    system = next((str(row[1]) for row in sheets[SUMMARY] if row[0] == SYSTEM and row[1:]), None)
-    edges = None if source.options.layout == "nodes" else part(EDGES, "edges").edges
-    return Draft(part(NODES, "nodes").nodes, edges, crs=system or None)
+    at = _row_with(SYSTEM, sheets[SUMMARY])
+    said = [] if at is None else sheets[SUMMARY][at]
+    system = next((str(cell) for cell in said if _plainly(cell) not in ("", _plainly(SYSTEM))), None)
+    edges = None if source.options.layout == "nodes" else part(EDGES, "edges", "source").edges
+    return Draft(part(NODES, "nodes", "id").nodes, edges, crs=system)
 
 
 def _has_header(rows: Sheet, source: Source) -> bool:
-    headers = (Names(row, source.options) for row in rows[:20])
+    headers = (Names(row, source.options) for row in rows[:_MOST_TITLE_ROWS])
     wants_nodes = source.options.layout == "nodes"
     return any(names.is_header() and not (wants_nodes and names.ends()) for names in headers)
 
