@@ -140,3 +140,10 @@ def test_the_summary_shows_exposure_against_money(command):
     rows = [line.split() for line in run.out.splitlines()]
     assert rows[-4:-1] == [["now", "0", "0", "4"], ["1", "1", "3", "1"], ["2", "2", "12", "0"]]
     assert "not a proved best use of a smaller budget" in run.out
+
+
+def test_a_required_edge_that_removes_no_exposure_is_not_put_down_to_k(command):
+    spans = "source,target,cost,status\na,b,,existing\nb,c,,existing\nc,d,,existing\n"
+    said = command("augment spans.csv -k 2", spans=spans + "a,d,1,candidate\na,c,9,required\n").out
+    assert said.startswith("Once built, the network stays connected")
+    assert "The last stage removes no exposure, but completes the design." in said

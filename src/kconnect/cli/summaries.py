@@ -113,7 +113,9 @@ def _stages(result: Outcome) -> list[str]:
     if len(shown) < len(stages):
         lines.append(f"  {len(shown)} of {len(stages):,} stages; see --json or -o")
     if len(stages) > 1 and stages[-1].exposure >= stages[-2].exposure:
-        lines.append(f"The last stage removes no exposure, but completes the design for k = {result.k}.")
+        # With no exposure left k = 2 is met, so what follows was required or could be spared.
+        purpose = "" if result.k <= 2 and not stages[-2].exposure else f" for k = {result.k}"
+        lines.append(f"The last stage removes no exposure, but completes the design{purpose}.")
     return [*lines, "This is an order for this design, not a proved best use of a smaller budget."]
 
 
