@@ -139,3 +139,12 @@ def test_a_workbook_reads_the_same_under_a_title(sheet, margin, tmp_path):
     assert (list(read.nodes), list(read.labels)) == (["a", "b", "c"], ["Ash", "Box", "Cox"])
     assert (read.crs, read.points[2].tolist()) == ("EPSG:32632", [500300, 5500400])
     assert sorted(read.costs) == [300, 400, 500]
+
+
+def test_a_sum_under_a_workbooks_edges_is_no_edge(result):
+    book = openpyxl.load_workbook("out.xlsx")
+    book["Edges"].append(["Total", None, result.cost])
+    book.save("out.xlsx")
+    read = kconnect.read("out.xlsx", strict=True)
+    assert read.ends.tolist() == result.network.ends.tolist()
+    assert any("skipped the totals on row 6" in note for note in read.notes)

@@ -50,7 +50,7 @@ def read_table(
         return read_unheaded(table, source)
     names = _column_names(first, source, line)
     return headed(
-        _without_totals(_gathered(chain(head[start + 1 :], rest), names, blank, source), source), source
+        without_totals(_gathered(chain(head[start + 1 :], rest), names, blank, source), source), source
     )
 
 
@@ -255,7 +255,7 @@ def _gathered(rows: Iterable[Row], names: list[Any], blank: Table, source: Sourc
     return replace(blank, columns=columns, places=lines)
 
 
-def _without_totals(table: Table, source: Source) -> Table:
+def without_totals(table: Table, source: Source) -> Table:
     words = [column[-1] for column in table.columns.values() if column and column[-1] is not None]
     words = [str(word).lower().rstrip(":") for word in words if not is_number(word)]
     ends = Names(table.columns, source.options).ends()

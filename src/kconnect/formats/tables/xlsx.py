@@ -8,7 +8,7 @@ from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Draft, Table
 from kconnect.formats.common.source import Source
 from kconnect.formats.tables import sheet_xml
-from kconnect.formats.tables.layout import headed, read_table
+from kconnect.formats.tables.layout import headed, read_table, without_totals
 from kconnect.model.errors import InputError
 from kconnect.model.messages import option
 from kconnect.model.wording import listed
@@ -72,8 +72,11 @@ def _read_own(source: Source, sheets: dict[str, Sheet]) -> Draft:
             for at, heading in enumerate(names)
             if heading != ""
         }
+        table = Table(where, columns, list(filled), "row")
+        if layout == "edges":  # A node may well be called Total.
+            table = without_totals(table, Source(where, b"", options, source.notes))
         # A network without positions needs no warning that none of its columns is one.
-        return headed(Table(where, columns, list(filled), "row"), Source(where, b"", options, []))
+        return headed(table, Source(where, b"", options, []))
 
     at = _row_with(SYSTEM, sheets[SUMMARY])
     said = [] if at is None else sheets[SUMMARY][at]
