@@ -11,7 +11,7 @@ from kconnect.cli.terminal import table
 from kconnect.model.errors import Infeasible, WeakSpot
 from kconnect.model.network import Network
 from kconnect.model.outcome import Outcome, Phase, Survey, Survive
-from kconnect.model.wording import aligned, counted, number, percent
+from kconnect.model.wording import aligned, counted, first_few, number, percent
 from kconnect.report import words
 
 _MOST_ROWS = 20
@@ -30,8 +30,7 @@ class _Names:
         return f"{label} [{node}]" if label and label != str(node) else str(node)
 
     def some(self, nodes: Sequence[Hashable], total: int) -> str:
-        more = f" and {total - _MOST_NAMES:,} more" if total > _MOST_NAMES else ""
-        return ", ".join(map(self, nodes[:_MOST_NAMES])) + more
+        return first_few(map(self, nodes), total, _MOST_NAMES)
 
     def cut(self, spot: WeakSpot) -> str:
         return ", ".join(spot.members(self._survive, self)) or "none"
@@ -251,8 +250,6 @@ def _question(question: Mapping[str, Any]) -> list[str]:
         )
     if overridden := question["overridden"]:
         some = [f"{node} from {need['input']} to {need['verified']}" for node, need in overridden.items()]
-        shown = ", ".join(some[:_MOST_NAMES])
-        if len(some) > _MOST_NAMES:
-            shown += f" and {len(some) - _MOST_NAMES:,} more"
+        shown = first_few(some, len(some), _MOST_NAMES)
         lines.append(f"The input's needs are overridden at {counted(len(some), 'node')}: {shown}.")
     return lines

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from kconnect.model.messages import Caution
-from kconnect.model.wording import counted
+from kconnect.model.wording import counted, first_few
 
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)\.0+")
 _MADE_UP = re.compile(r"(?:end|point|site) \d+(?: \(\d+\))?")
@@ -102,8 +102,7 @@ def suggestion(name: Hashable, known: Iterable[Hashable]) -> str:
 
 def with_suggestions(names: Sequence[Hashable], known: Collection[Hashable]) -> str:
     """The first few of some unknown names, each with its `suggestion`."""
-    shown = ", ".join(f"{name!r}{suggestion(name, known)}" for name in names[:_MOST_NAMED])
-    return shown + (f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else "")
+    return first_few((f"{name!r}{suggestion(name, known)}" for name in names), len(names), _MOST_NAMED)
 
 
 class Directory:

@@ -1,7 +1,8 @@
 """Counts, lists and numbers as they stand in a sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Decimal
+from itertools import islice
 from typing import Any
 
 _SIGNIFICANT_DIGITS = 6
@@ -11,10 +12,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def first_few(texts: Iterable[str], total: int, most: int) -> str:
+    """The first texts of a list that has `total` in all.
+
+    >>> first_few("abc", 3, most=5), first_few("abc", 1200, most=2)
+    ('a, b, c', 'a, b and 1,198 more')
+    """
+    return ", ".join(islice(texts, most)) + (f" and {total - most:,} more" if total > most else "")
+
+
 def listed(values: Sequence[Any], most: int = 5) -> str:
     """The first few values, quoted so that they are safe to print."""
-    more = f" and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(map(repr, values[:most])) + more
+    return first_few(map(repr, values), len(values), most)
 
 
 def in_words(parts: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from kconnect.model.outcome import Outcome, Survey
-from kconnect.model.wording import counted
+from kconnect.model.wording import counted, first_few
 from kconnect.report import facts, heading, words
 from kconnect.report.text import in_order
 
@@ -42,18 +42,13 @@ def _weak_spots(survey: Survey) -> str:
         cut = spot.members(survey.survive, labels.__getitem__)
         rows.append(
             [
-                _listed(cut, len(cut)) or "nothing",
-                _listed([labels[node] for node in spot.stranded], spot.stranded_count),
+                first_few(cut, len(cut), _MOST_NAMES) or "nothing",
+                first_few((labels[node] for node in spot.stranded), spot.stranded_count, _MOST_NAMES),
             ]
         )
     return _table(["What fails", "What is cut off"], rows) + _remainder(
         len(survey.weak_spots), "more weak spot"
     )
-
-
-def _listed(names: Sequence[str], total: int) -> str:
-    more = total - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _remainder(total: int, noun: str) -> str:
