@@ -11,6 +11,7 @@ from queue import SimpleQueue
 
 import numpy as np
 
+from kconnect import tuning
 from kconnect.compiled.events import Compilation
 from kconnect.lp.highs import SolverFailure
 from kconnect.lp.point import Point
@@ -196,6 +197,7 @@ class Run:
         over = threading.Event()
 
         def repeat() -> None:
+            over.wait(tuning.TIMING.search_beside_after)
             while self.has_spare_threads and not over.is_set() and self.clock.reason is None:
                 search(self.threads - 1)
 

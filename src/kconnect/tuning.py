@@ -5,6 +5,7 @@ by measuring the benchmarks. Tolerances that a proof rests on stand beside that 
 compiled into a kernel stand beside the kernel.
 """
 
+import math
 from dataclasses import dataclass
 
 
@@ -259,6 +260,8 @@ class Search:
     """The most edges that are pruned strictly dearest first."""
     quick_prune_states: int = 1500
     """The first pruning keeps an edge whose detours are longer than this, which keeps its time linear."""
+    free_edges_pruned_fully: int = 2000
+    """With more edges of no cost than this in a finished design, their pruning is the quick kind."""
 
     def window_nodes(self, n: int) -> int:
         """Enough for long trails. Larger windows gain more for their time, but on few nodes they clash."""
@@ -354,11 +357,38 @@ class Streets:
 
 
 @dataclass(frozen=True)
+class Stages:
+    """Ordering new edges. Work is counted in nodes and edges gone over, so that the stages always repeat."""
+
+    work_a_second: float = 3e7
+    most_seconds: float = 4.0
+    """Enough to weigh each edge on its own on 10,000 nodes. Beyond, the later stages take several at once."""
+    share_of_time_limit: float = 0.05
+    least_rounds: int = 12
+    """However little time there is, so that there is still an order to read."""
+    most_trials: int = 24
+    """How many offers a round measures, where their savings are only estimates."""
+    share_for_trials: float = 0.1
+    """The estimates are close on a large network, so trials there would cost much and change little."""
+
+    def seconds(self, time_limit: float | None) -> float:
+        return min(
+            self.most_seconds, math.inf if time_limit is None else self.share_of_time_limit * time_limit
+        )
+
+    def likely_seconds(self, nodes: int, time_limit: float) -> float:
+        """About one node in three gets a new edge, and each of those takes a pass over the network."""
+        return min(self.seconds(time_limit), nodes**2 / self.work_a_second)
+
+
+@dataclass(frozen=True)
 class Timing:
     """Keeping to a time limit. All are seconds."""
 
     grace: float = 0.8
     """What the first design may take, whatever the limit, to be given a bound and pruned."""
+    search_beside_after: float = 0.03
+    """A solver that is done sooner would only have to wait for the search beside it."""
     check_per_path: float = 5e-6
     """The last check takes at most about this long for each node and each path that it needs."""
 
@@ -375,6 +405,7 @@ BRANCHING = Branching()
 TILES = Tiles()
 SEARCH = Search()
 STREETS = Streets()
+STAGES = Stages()
 TIMING = Timing()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import kconnect
-from kconnect.analysis.stages import ordering
+from kconnect import tuning
 
 
 def exposure(result, places, sites=None):
@@ -104,7 +104,7 @@ def test_only_new_edges_of_augment_have_stages():
 
 
 def test_short_of_time_the_later_stages_grow_but_stay_exact(monkeypatch):
-    monkeypatch.setattr(ordering, "EFFORT", replace(ordering.EFFORT, most_seconds=0))
+    monkeypatch.setattr(tuning, "STAGES", replace(tuning.STAGES, most_seconds=0))
     tree, built = nx.random_labeled_tree(120, seed=1), []
     nx.set_node_attributes(
         tree, dict(enumerate(map(tuple, np.random.default_rng(0).random((120, 2))))), "pos"

@@ -99,3 +99,19 @@ def test_no_message_outside_the_command_line_spells_out_a_flag():
     assert not [
         path.name for path in sources if re.search(r'[ "(]--(?!no-{)[a-z]', path.read_text(encoding="utf-8"))
     ]
+
+
+@pytest.mark.parametrize(("column", "warned"), [("cost", True), ("length_km", False)])
+def test_prices_that_are_added_to_distances_get_a_warning(tmp_path, column, warned):
+    files = {
+        "priced.csv": f"source,target,{column}\na,b,70\nb,c,110\n",
+        "bare.csv": "source,target\nc,a\n",
+        "nodes.csv": "id,lon,lat\na,10,50\nb,11,50\nc,11,51\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    network = kconnect.read(tmp_path / "priced.csv", tmp_path / "bare.csv", nodes=tmp_path / "nodes.csv")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        found = kconnect.design(network, 2).warnings
+    assert any("as if they had one unit" in each for each in found) == warned

@@ -148,3 +148,11 @@ def test_a_sum_under_a_workbooks_edges_is_no_edge(result):
     read = kconnect.read("out.xlsx", strict=True)
     assert read.ends.tolist() == result.network.ends.tolist()
     assert any("skipped the totals on row 6" in note for note in read.notes)
+
+
+def test_codes_that_would_be_one_number_stay_text(tmp_path):
+    path = tmp_path / "ring.csv"
+    path.write_text("source,target,cost,section,depth\na,b,1,1.1,2\nb,c,1,1.10,2.0\nc,a,1,1.2,2.5\n")
+    frame = kconnect.design(path, 2).to_pandas()
+    assert sorted(frame["section"]) == ["1.1", "1.10", "1.2"]
+    assert sorted(frame["depth"]) == [2, 2, 2.5]

@@ -189,3 +189,15 @@ def test_the_leaves_of_a_hub_are_proved_to_need_a_spanning_tree():
     least, result = nx.minimum_spanning_tree(leaves).size("weight"), kconnect.augment(star, 2)
     assert result.cost == pytest.approx(least)
     assert kconnect.verify(result.to_dict(), star).certified_bound > 0.995 * least
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "rounding"])
+def test_no_edge_is_built_just_because_it_is_free(method):
+    for seed in range(8):
+        rng, graph = np.random.default_rng(seed), nx.complete_graph(14)
+        candidates = [(u, v, rng.integers(1, 50) * (rng.random() > 0.12)) for u, v in graph.edges]
+        edges = solved(problem_of([2] * 14, candidates), method=method).edges
+        for u, v in edges.ends[edges.cost == 0].tolist():
+            design = nx.Graph(edges.ends.tolist())
+            design.remove_edge(u, v)
+            assert not nx.is_biconnected(design)

@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from kconnect.analysis.stages.ordering import EFFORT, staged
+from kconnect import tuning
+from kconnect.analysis.stages.ordering import staged
 from kconnect.analysis.survey import survey
 from kconnect.formats.results import documents, writing
 from kconnect.formats.results.to_networkx import to_networkx
@@ -49,7 +50,7 @@ def _checked(title: object) -> str | None:
 
 def seconds_to_stage(network: Network, time_limit: float) -> float:
     """About how long the `stages` of a result for this network will take."""
-    return EFFORT.likely_seconds(len(network.nodes), time_limit)
+    return tuning.STAGES.likely_seconds(len(network.nodes), time_limit)
 
 
 class _Answer:

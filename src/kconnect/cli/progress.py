@@ -34,7 +34,7 @@ def _state(progress: Progress) -> str:
     cost = "-" if progress.cost is None else number(progress.cost)
     gap = "-" if progress.gap is None else percent(progress.gap)
     bound = cost if progress.gap == 0 else number(progress.lower_bound, ROUND_FLOOR)
-    return f"{progress.phase:<12}  cost {cost}  bound {bound}  gap {gap}"
+    return f"{progress.phase:<14}  cost {cost}  bound {bound}  gap {gap}"
 
 
 @contextmanager

@@ -113,14 +113,25 @@ def prune(
     If `quick`, an edge stays when its detours are very long, which keeps the time linear. If the clock
     stops, the design so far is returned.
     """
-    ends = np.concatenate([design.ends, problem.existing])
-    on = np.ones(len(ends), dtype=bool)
-    graph = Subgraph.of(problem.n, ends, on)
     order = np.lexsort((-design.cost, -(design.cost if priority is None else priority)))
     if len(order) > tuning.SEARCH.pruned_in_order:
         # Edges of about the same rank go by their nodes, which keeps the flows in the processor's cache.
         order = order[np.lexsort((design.u[order], np.arange(len(order)) * 32 // len(order)))]
-    drops = Ragged(longs(np.arange(len(order) + 1)), ~longs(order))
+    return _dropped(problem, design, longs(order), clock, quick)
+
+
+def without_idle_free_edges(problem: Problem, design: Edges) -> Edges:
+    """A solver has no reason to leave out an edge that costs nothing, but nobody wants to build it."""
+    if not len(free := np.flatnonzero(design.cost == 0)):
+        return design
+    return _dropped(problem, design, free, Clock(), len(free) > tuning.SEARCH.free_edges_pruned_fully)
+
+
+def _dropped(problem: Problem, design: Edges, order: Longs, clock: Clock, quick: bool) -> Edges:
+    ends = np.concatenate([design.ends, problem.existing])
+    on = np.ones(len(ends), dtype=bool)
+    graph = Subgraph.of(problem.n, ends, on)
+    drops = Ragged(longs(np.arange(len(order) + 1)), ~order)
     limit = tuning.SEARCH.quick_prune_states if quick else UNLIMITED
     needs = Needs.of(problem, design)
     make_changes(graph, needs, Paths.of(graph, needs), on, drops, clock, limit)

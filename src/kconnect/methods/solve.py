@@ -13,6 +13,7 @@ import numpy as np
 
 from kconnect import tuning
 from kconnect.compiled.events import between_passes
+from kconnect.flow.changes import without_idle_free_edges
 from kconnect.flow.shortfalls import is_enough
 from kconnect.lp.highs import SolverFailure
 from kconnect.methods.auto import automatically
@@ -123,6 +124,7 @@ def _check(run: Run) -> None:
     problem = run.problem
     if not problem.requirement.needs.all():
         run.best = trimmed(problem, run.design)
+    run.best = without_idle_free_edges(problem, run.design)
     if not _passes(problem, run.design):
         if not _passes(problem, run.support):
             raise AssertionError("kconnect made no design that passes its check. Please report this input.")

@@ -8,7 +8,7 @@ from kconnect.model.arrays import Floats, Indices
 from kconnect.model.checks import cost_fault, unusable
 from kconnect.model.edges import edge_names, node_names
 from kconnect.model.errors import InputError
-from kconnect.model.messages import for_question
+from kconnect.model.messages import Caution, for_question
 from kconnect.model.metric import Metric
 from kconnect.model.network import Network
 from kconnect.model.pairs import Matrix, Pairs, Points
@@ -70,4 +70,17 @@ def with_warnings(network: Network, edges: Indices, pairs: bool, edge_failures: 
     notes = for_question(
         network.notes, edge_failures=edge_failures, costs=len(edges) > 0, distances=distances
     )
+    if distances and not np.isnan(network.costs[edges]).all() and _units_may_differ(network):
+        unit = f" in {network.distance_unit}" if network.distance_unit else ""
+        notes += (
+            Caution(
+                f"Some costs come from {network.cost_source} and others are distances{unit}. "
+                "They are added up as if they had one unit."
+            ),
+        )
     return replace(network, notes=notes)
+
+
+def _units_may_differ(network: Network) -> bool:
+    measured = network.points is not None and network.metric is not Metric.UNIT
+    return measured and network.cost_unit != network.distance_unit

@@ -133,8 +133,8 @@ def pose(question: Question) -> Posed:
     network, costs, (existing, required, listed) = _costed(network, roles, requirement.node_failures, groups)
     paid = np.concatenate([required, listed])
     network = replace(network, notes=(*network.notes, *notes_on_risks(network, rules.risks, requirement.k)))
-    network = with_cost_source(network, paid, pairs)
     network = with_warnings(network, paid, pairs, edge_failures=not requirement.node_failures)
+    network = with_cost_source(network, paid, pairs)
     if not rules.hubs and not rules.partial:
         _check_range(network, requirement, np.concatenate([existing, required, listed]))
 

@@ -2,43 +2,15 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
+from kconnect import tuning
 from kconnect.analysis.stages.exposure import Exposure
 from kconnect.analysis.stages.offers import offers, per_cost
 from kconnect.model.arrays import Longs, longs
 from kconnect.model.outcome import Outcome, Stage, Staging
-
-
-@dataclass(frozen=True)
-class Effort:
-    """Work is counted in nodes and edges gone over, and not timed, so that the stages always repeat."""
-
-    work_a_second: float = 3e7
-    most_seconds: float = 4.0
-    """Enough to weigh each edge on its own on 10,000 nodes. Beyond, the later stages take several at once."""
-    share_of_time_limit: float = 0.05
-    least_rounds: int = 12
-    """However little time there is, so that there is still an order to read."""
-    most_trials: int = 24
-    """How many offers a round measures, where their savings are only estimates."""
-    share_for_trials: float = 0.1
-    """The estimates are close on a large network, so trials there would cost much and change little."""
-
-    def seconds(self, time_limit: float | None) -> float:
-        return min(
-            self.most_seconds, math.inf if time_limit is None else self.share_of_time_limit * time_limit
-        )
-
-    def likely_seconds(self, nodes: int, time_limit: float) -> float:
-        """About one node in three gets a new edge, and each of those takes a pass over the network."""
-        return min(self.seconds(time_limit), nodes**2 / self.work_a_second)
-
-
-EFFORT = Effort()
 
 
 def staged(outcome: Outcome) -> Staging:
@@ -49,7 +21,8 @@ def staged(outcome: Outcome) -> Staging:
     first_new, before = len(outcome.network.ends) - len(outcome.edges), exposure.value
     least = exposure.with_edges(_unbuilt(exposure))
     budget = max(
-        EFFORT.seconds(outcome.time_limit) * EFFORT.work_a_second, EFFORT.least_rounds * exposure.work
+        tuning.STAGES.seconds(outcome.time_limit) * tuning.STAGES.work_a_second,
+        tuning.STAGES.least_rounds * exposure.work,
     )
     stages = []
     while len(unbuilt := _unbuilt(exposure)):
@@ -60,8 +33,8 @@ def staged(outcome: Outcome) -> Staging:
             # The first stages remove the most, so they are the ones to keep small.
             hurried = exposure.spent > budget / 2
             size = math.ceil(2 * len(unbuilt) / rounds_left) if hurried else 1
-            trials = int(EFFORT.share_for_trials * rounds_left / len(unbuilt))
-            edges = _built_next(exposure, size, min(EFFORT.most_trials, trials))
+            trials = int(tuning.STAGES.share_for_trials * rounds_left / len(unbuilt))
+            edges = _built_next(exposure, size, min(tuning.STAGES.most_trials, trials))
         cost = math.fsum(exposure.graph.cost[edges])
         stages.append(Stage(tuple((np.sort(edges) - first_new).tolist()), cost, exposure.value))
     return Staging(before, tuple(stages))
@@ -116,7 +89,7 @@ def _helping_together(exposure: Exposure, target: int) -> Longs:
     def is_enough(count: int) -> bool:
         return exposure.with_edges(np.concatenate([needed, pool[:count]])) < target
 
-    while len(needed) < EFFORT.most_trials:
+    while len(needed) < tuning.STAGES.most_trials:
         count = bisect_left(range(len(pool)), True, key=is_enough)
         if not count:
             return needed

@@ -63,4 +63,6 @@ def _as_numbers(cells: list[Any]) -> list[Any]:
         if not (found := _NUMBER.fullmatch(text)):
             return cells
         numbers[text] = float(text) if any(found.groups()) else int(text)
+    if len(set(numbers.values())) < len({text.removesuffix(".0") for text in numbers}):
+        return cells  # Such as 1.1 and 1.10, which must be codes.
     return [numbers[cell] if isinstance(cell, str) else cell for cell in cells]
