@@ -158,7 +158,7 @@ def test_a_failure_of_the_separator_is_not_taken_for_an_empty_tree(monkeypatch):
 
 
 def test_a_point_that_the_tree_offers_is_checked_before_it_is_kept(monkeypatch):
-    def careless(costs, forced, rows, oracle, *_):
+    def careless(costs, forced, likely, rows, oracle, *_):
         assert oracle.refuse(np.zeros(len(costs), dtype=bool)) is not None
         return 0.0, 1
 
