@@ -396,7 +396,7 @@ class Timing:
 SIZES = Sizes()
 EFFORT = Effort()
 THOROUGH = Cutting(least_gain=0.0, last_least_gain=1e-5, patience=12, pricing_period=3, lean=False)
-BRISK = Cutting(least_gain=2e-4, last_least_gain=1e-3, patience=5, pricing_period=1, lean=True)
+BRISK = Cutting(least_gain=2e-4, last_least_gain=1e-3, patience=10, pricing_period=1, lean=True)
 MIXED_CUTTING = MixedCutting()
 SEPARATION = Separation()
 PRICING = Pricing()

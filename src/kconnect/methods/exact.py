@@ -45,14 +45,14 @@ def exact(run: Run, relaxation: Relaxation, on_point: Callable[[Point], object],
     likely = len(run.design) + limits.likely_per_node * run.problem.n
     most_edges = limits.first_edges(likely)
     survivors = _survivors(run, proof, most_edges)
-    # A wide gap leaves many edges, and makes every node slow. So first narrow it from both sides: by a
-    # short run on the likeliest edges, and by more patience at the root.
+    # A wide gap leaves many edges, and makes every node slow. So first narrow it from both sides: by more
+    # patience at the root, and by a short run on the likeliest edges.
     if most_nodes > limits.scouting_nodes and len(survivors.edges) >= limits.wide_gap * likely:
-        scouted = _survivors(run, proof, likely)
-        _branch(run, relaxation.rows, proof, on_point, scouted, likely, limits.scouting_nodes)
         if run.settings.stronger_rows:
             strengthen(run, relaxation, most_nodes, on_point, limits.root_patience)
         proof = _proof_of(relaxation)
+        scouted = _survivors(run, proof, likely)
+        _branch(run, relaxation.rows, proof, on_point, scouted, likely, limits.scouting_nodes)
         survivors = _survivors(run, proof, most_edges)
     while not _branch(run, relaxation.rows, proof, on_point, survivors, most_edges, most_nodes):
         if most_nodes < math.inf:
