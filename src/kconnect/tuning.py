@@ -18,7 +18,9 @@ class Sizes:
     renumbered_points: int = 15_000
     """From here on, numbering the nodes by place halves the flows' time, through the processor's cache."""
     small_program: int = 500
-    """Below this many nodes a round of cutting planes is so cheap that `THOROUGH` pays, and not `BRISK`."""
+    """Below this many nodes a round of cutting planes is so cheap that `THOROUGH` pays, and not `LEAN`."""
+    large_program: int = 10_000
+    """From here on `BRISK` serves: there is time for few rounds, and a lean program needs more pricing."""
     quick_relaxation: int = 300
     """Below this many nodes LP-VC is solved so soon that a search beside it only gets in its way."""
     branching_edges: int = 6000
@@ -396,7 +398,8 @@ class Timing:
 SIZES = Sizes()
 EFFORT = Effort()
 THOROUGH = Cutting(least_gain=0.0, last_least_gain=1e-5, patience=12, pricing_period=3, lean=False)
-BRISK = Cutting(least_gain=2e-4, last_least_gain=1e-3, patience=10, pricing_period=1, lean=True)
+LEAN = Cutting(least_gain=2e-4, last_least_gain=1e-3, patience=10, pricing_period=1, lean=True)
+BRISK = Cutting(least_gain=2e-4, last_least_gain=1e-3, patience=5, pricing_period=1, lean=False)
 MIXED_CUTTING = MixedCutting()
 SEPARATION = Separation()
 PRICING = Pricing()
@@ -410,4 +413,6 @@ TIMING = Timing()
 
 
 def cutting(n: int) -> Cutting:
-    return THOROUGH if n < SIZES.small_program else BRISK
+    if n < SIZES.small_program:
+        return THOROUGH
+    return LEAN if n < SIZES.large_program else BRISK
