@@ -15,6 +15,7 @@ from reference.instances import (
     solved,
 )
 from reference.oracles import assert_sound, lp_value, meets, optimum, splits
+from reference.walkthrough import script
 from scipy.optimize import LinearConstraint, milp
 
 from kconnect.methods.guaranteed import relax
@@ -26,39 +27,14 @@ from kconnect.paper.rogue import rogue_set, set_b
 from kconnect.paper.rooted import Unreachable, outconnected, rooted
 from kconnect.paper.rounding import Stall, iterative_rounding
 
-# For k = 6, the relaxation gives each of these candidates a third, at 18 in all. The best design costs 21.
-STALL_NEIGHBOURS = {
-    0: (1, 3, 14, 15, 16),
-    1: (4, 14, 15, 16),
-    2: (3, 4, 14, 15, 16),
-    3: (7, 15, 16),
-    4: (5, 7, 16),
-    5: (6, 7, 15, 16),
-    6: (7, 9, 15, 16),
-    7: (8,),
-    8: (10, 12, 13, 16),
-    9: (10, 11, 12, 13),
-    10: (12, 13, 16),
-    11: (12, 13, 15, 16),
-    12: (13, 14, 15, 16),
-    13: (14, 15, 16),
-    14: (15, 16),
-    15: (16,),
-}
-STALL_CANDIDATES_BY_COST = {
-    2: [(0, 2), (0, 4), (1, 2), (1, 3), (3, 4), (7, 9), (8, 9), (8, 11), (10, 11)],
-    3: [(0, 7), (4, 6), (5, 9), (7, 10)],
-    4: [(1, 5), (6, 10)],
-    5: [(2, 6), (5, 11)],
-    6: [(3, 8)],
-}
-
 
 def stalling(spare_nodes=0):
-    """Spare nodes need no path and have no edge, but they make the needs differ by node."""
-    candidates = sorted((*pair, cost) for cost, pairs in STALL_CANDIDATES_BY_COST.items() for pair in pairs)
-    existing = [(u, v) for u, others in STALL_NEIGHBOURS.items() for v in others]
-    return problem_of([6] * 17 + [0] * spare_nodes, candidates, existing)
+    """For k = 6, the relaxation gives each candidate a third, at 18 in all. The best design costs 21.
+
+    Spare nodes need no path and have no edge, but they make the needs differ by node.
+    """
+    existing = [(u, v) for u, others in script.NEIGHBOURS.items() for v in others]
+    return problem_of([6] * 17 + [0] * spare_nodes, script.CANDIDATES, existing)
 
 
 def graph_of(problem, *built):

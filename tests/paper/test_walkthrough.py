@@ -1,21 +1,17 @@
 """What docs/walkthrough.md says in prose and pictures. tests/test_docs.py runs its examples."""
 
 import re
-import runpy
 from itertools import combinations
-from pathlib import Path
-from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
 import pytest
+from reference.walkthrough import DOCS, script
 
 import kconnect
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
 PAGE = (DOCS / "walkthrough.md").read_text(encoding="utf-8")
 PROSE = " ".join(PAGE.split())
-script = SimpleNamespace(**runpy.run_path(str(DOCS / "images" / "walkthrough.py")))
 
 
 def covering(side, graph):
