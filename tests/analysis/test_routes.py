@@ -74,6 +74,14 @@ def test_too_many_pairs_to_price_are_refused():
         kconnect.routes(network, 0, 1, max_cost=0.1)
 
 
+def test_routes_round_risk_groups_are_found_though_their_extra_cost_rounds_down():
+    assert 2.2 + (10.4 - 2.2) < 10.4
+    graph = nx.MultiGraph()
+    for cost, ducts in (1.1, "a;b"), (1.1, "a;b"), (5.2, "a"), (5.2, "b"), (50, ""):
+        graph.add_edge("s", "t", weight=cost, duct=ducts)
+    assert kconnect.routes(graph, "s", "t", k=2, survive="edges", risks="duct").costs == (5.2, 5.2)
+
+
 @pytest.mark.parametrize(("ends", "cause"), [((0, "x"), "unknown node: 'x'"), ((0, 0), "two different")])
 def test_the_ends_must_be_two_nodes(ends, cause):
     with pytest.raises(kconnect.InputError, match=cause):

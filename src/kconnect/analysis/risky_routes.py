@@ -43,14 +43,15 @@ class RiskyRoutes:
         """The edges of k routes with at most so much `shared`, or None if there are no such routes."""
         reachable, least_cost = self._through[np.isfinite(self._through)], max(least_cost, k * self._shortest)
         detour = _FIRST_DETOUR * (least_cost or float(reachable.max()))
+        cost = np.inf
         while True:
-            budget = least_cost + detour
+            budget = min(least_cost + detour, cost)
             edges = np.flatnonzero(self._through <= (budget - (k - 1) * self._shortest) * (1 + 1e-9))
             found = self._solve(longs(edges), k, shared)
             cost = np.inf if found is None else sum(self._costs[path].sum() for path in found)
             if cost <= budget or len(edges) == len(reachable):
                 return found
-            detour = min(detour * _GROWTH, cost - least_cost)
+            detour *= _GROWTH
 
     def least_shared(self, k: int) -> int:
         paths = self._solve(longs(np.flatnonzero(np.isfinite(self._through))), k, None)
@@ -60,19 +61,17 @@ class RiskyRoutes:
     def shared(self, paths: list[Longs]) -> int:
         """How many routes beyond the first use each edge, each group, and if they fail each node, in all."""
         count = 0
-        for members in self._things(longs(np.arange(len(self._ends)))):
+        for members in self._things():
             uses = sum(members.sums(np.isin(members.items, path)) > 0 for path in paths)
             count += int(np.maximum(uses - 1, 0).sum())
         return count
 
-    def _things(self, edges: Longs) -> list[Ragged]:
-        """What routes may share, as places in `edges`: those edges, the groups, and perhaps the nodes."""
-        found = [
-            Ragged(longs(np.arange(len(edges) + 1)), longs(np.arange(len(edges)))),
-            self._groups.among(edges),
-        ]
+    def _things(self) -> list[Ragged]:
+        """What routes may share, as lists of edges: each edge, the groups, and perhaps the nodes."""
+        m = len(self._ends)
+        found = [Ragged(longs(np.arange(m + 1)), longs(np.arange(m))), self._groups]
         if self._node_failures:
-            at = Ragged.grouped(self._ends[edges].ravel(), np.arange(2 * len(edges)) // 2, self._n)
+            at = Ragged.grouped(self._ends.ravel(), np.arange(2 * m) // 2, self._n)
             found.append(at.take(np.setdiff1d(np.flatnonzero(at.sizes), [self._start, self._end])))
         return found
 
@@ -85,7 +84,7 @@ class RiskyRoutes:
         from scipy.optimize import LinearConstraint, milp
 
         m, tails, heads = len(edges), self._ends[edges].ravel(), self._ends[edges, ::-1].ravel()
-        groups, arcs = self._things(edges)[1], np.arange(2 * m)
+        groups, arcs = self._groups.among(edges), np.arange(2 * m)
         groups = groups.take(groups.sizes > 0)
         width = 2 * m + len(groups)
 
