@@ -25,7 +25,7 @@ _FEW = 10
 """How many smallest cuts of two or more members are compared. Widening each is slow beside the flows."""
 
 
-class Shortfall(NamedTuple):
+class Listing(NamedTuple):
     """Cuts, worst first, whether there are no others, and every node that they strand."""
 
     spots: list[Spot]
@@ -44,19 +44,22 @@ class CutSearch:
         return SingleFailures(self._graph)
 
     @cached_property
-    def _splitting(self) -> Shortfall:
+    def _splitting(self) -> Listing:
         """Every cut of at most one member."""
-        spots, exposed = self.single_failures.short_of(self._everywhere(2))
-        return Shortfall(spots, True, exposed)
+        return self._singles(self._everywhere(2))
+
+    def _singles(self, needs: Ints) -> Listing:
+        spots, exposed = self.single_failures.short_of(needs)
+        return Listing(spots, True, exposed)
 
     @property
-    def nothing(self) -> Shortfall:
-        return Shortfall([], True, np.zeros(self._graph.n, dtype=bool))
+    def nothing(self) -> Listing:
+        return Listing([], True, np.zeros(self._graph.n, dtype=bool))
 
     def _everywhere(self, need: int) -> Ints:
         return np.full(self._graph.n, need, dtype=np.int32)
 
-    def smallest(self) -> Shortfall:
+    def smallest(self) -> Listing:
         """Every cut of at most one member, or if there is none, some of the smallest.
 
         There are none only if no set of nodes is a cut.
@@ -67,16 +70,16 @@ class CutSearch:
         needs = self._everywhere(value)
         found = thin_nodes(graph, needs + 1)
         # No cut needs to be larger than the least degree, so one pass at that finds any that is smaller.
-        if value > 1 and len(
-            cuts := deficient_cuts(Requirement(value, needs, graph.node_failures), graph.ends)
-        ):
-            value = round(cuts.value.min())
-            found = spots_of(graph, needs, cuts.take(cuts.value < value + 0.5))
+        if value > 1:
+            cuts = deficient_cuts(Requirement(value, needs, graph.node_failures), graph.ends)
+            if len(cuts):
+                value = round(cuts.value.min())
+                found = spots_of(graph, needs, cuts.take(cuts.value < value + 0.5))
         if value <= 1:
             return self._splitting
         return self._with_larger(self.nothing, sampled(graph, islice(found, _FEW), widen=True), needs + 1)
 
-    def shortfall(self, requirement: Requirement) -> tuple[bool, Shortfall, Cuts | None]:
+    def shortfall(self, requirement: Requirement) -> tuple[bool, Listing, Cuts | None]:
         """Whether a requirement above the connectivity is met, and the cuts that fall short of it.
 
         Last come the cuts of the pass, if one ran, which may mix nodes and edges.
@@ -91,19 +94,15 @@ class CutSearch:
             cuts = deficient_cuts(requirement, graph.ends)
             if not len(cuts):
                 return possible and not requirement.uniform, self.nothing, cuts
-        if requirement.uniform and requirement.k > 1:
-            tiny = self._splitting
-        else:
-            spots, exposed = self.single_failures.short_of(needs)
-            tiny = Shortfall(spots, True, exposed)
+        tiny = self._splitting if requirement.uniform and requirement.k > 1 else self._singles(needs)
         if cuts is None or requirement.k <= 2:
             return False, tiny, cuts
         larger = spots_of(graph, needs, cuts.take(cuts.value > 1.5))
         return False, self._with_larger(tiny, sampled(graph, larger, widen=requirement.uniform), needs), cuts
 
-    def _with_larger(self, tiny: Shortfall, sample: Iterable[Spot], needs: Ints) -> Shortfall:
+    def _with_larger(self, tiny: Listing, sample: Iterable[Spot], needs: Ints) -> Listing:
         cuts = [spot.cut for spot in ranked(self._graph, sample) if len(spot.cut) > 1]
         larger, exposed = stranded_by(self._graph, cuts, needs), tiny.exposed.copy()
         for spot in larger:
             exposed[list(spot.side)] = True
-        return Shortfall(sorted([*tiny.spots, *larger], key=lambda spot: spot.rank), False, exposed)
+        return Listing(sorted([*tiny.spots, *larger], key=lambda spot: spot.rank), False, exposed)

@@ -9,7 +9,7 @@ import numpy as np
 
 from kconnect.analysis.single_failures import SingleFailures
 from kconnect.analysis.spots import Graph
-from kconnect.analysis.stranding import in_largest_piece
+from kconnect.analysis.stranding import are_parted, in_largest_piece
 from kconnect.analysis.weak_spots import FEW_NAMED, MOST_SAMPLED, allowance
 from kconnect.flow.components import components
 from kconnect.flow.cuts import other_side
@@ -137,40 +137,38 @@ class Failures:
         return self._lost(failure, components(self._n, self._ends[up]))
 
     def _lost(self, failure: Failure, piece: Ints) -> Longs:
+        """As `_stranded`, from the pieces that it leaves. What was apart before is the empty failure's."""
         needs, hubs, working = self._requirement.needs, self._shaped.hubs, np.ones(self._n, dtype=bool)
         working[list(failure.nodes)] = False
         asking = working & (needs > failure.size)
         lost: Flags
         if len(hubs):
             lost = working & ~np.isin(piece, piece[hubs[working[hubs]]])
-            lost &= (self._whole == self._whole[hubs[0]]) | (not failure.size)
-            short = (lost & asking).any()
+            if failure.size:
+                lost &= self._whole == self._whole[hubs[0]]
+            if not (lost & asking).any():
+                return longs([])
         else:
             whole = self._whole if failure.size else ints(np.zeros(self._n))
-            first = np.flatnonzero(asking)[np.unique(piece[asking], return_index=True)[1]]
-            if not (short := np.bincount(whole[first]).max(initial=0) > 1):
+            if not are_parted(whole, piece, asking):
                 return longs([])
             lost = working & ~in_largest_piece(whole, piece, np.bincount(piece, working & (needs > 0)))
-        return longs(np.flatnonzero(lost & (needs > 0) & short))
+        return longs(np.flatnonzero(lost & (needs > 0)))
 
     def _spots(self, found: Iterable[tuple[Failure, Longs]]) -> list[WeakSpot]:
         network, spots = self._network, []
-        for failure, stranded in sorted(
-            (each for each in found if len(each[1])), key=lambda each: -len(each[1])
-        ):
+        for failure, stranded in sorted(found, key=lambda each: -len(each[1])):
+            if not len(stranded):
+                break
             self.exposed[stranded] = True
             self._names_left -= len(stranded)
-            named = tuple(
-                network.nodes[v] for v in stranded[: None if self._names_left > 0 else FEW_NAMED].tolist()
-            )
+            shown = stranded if self._names_left > 0 else stranded[:FEW_NAMED]
+            named = tuple(network.nodes[v] for v in shown.tolist())
             edges = id_pairs(network, self._ends[list(failure.edges)])
             risks = tuple(self._shaped.group_names[group] for group in failure.groups)
             if self._requirement.node_failures:
-                spots.append(
-                    WeakSpot(
-                        tuple(network.nodes[v] for v in failure.nodes), named, len(stranded), risks, edges
-                    )
-                )
+                nodes = tuple(network.nodes[v] for v in failure.nodes)
+                spots.append(WeakSpot(nodes, named, len(stranded), risks, edges))
             else:
                 spots.append(WeakSpot(edges, named, len(stranded), risks))
         return spots

@@ -11,7 +11,7 @@ import numpy as np
 from kconnect.analysis.cut_search import CutSearch
 from kconnect.analysis.failures import Failures, worst_first
 from kconnect.analysis.spots import Graph, Spot
-from kconnect.analysis.weak_spots import ranked, sampled, shortfalls, spots_of, thin_nodes
+from kconnect.analysis.weak_spots import falling_short, ranked, sampled, spots_of, thin_nodes
 from kconnect.flow.cuts import Cuts
 from kconnect.flow.separation import deficient_cuts
 from kconnect.flow.shortfalls import Shortfall, is_enough
@@ -121,10 +121,10 @@ def _by_cuts(posed: Posed, support: Edges, cuts: Cuts) -> tuple[tuple[WeakSpot, 
     if isinstance(problem.candidates, Listed):
         found = CutSearch(graph).shortfall(problem.requirement)[1].spots
     else:
-        found = shortfalls(graph, ranked(graph, sampled(graph, spots_of(graph, needs, cuts))), needs)
+        found = falling_short(graph, ranked(graph, sampled(graph, spots_of(graph, needs, cuts))), needs)
     stranding = {(spot.cut, node) for spot in found for node in spot.side}
     others = (spot for spot in thin if (spot.cut, *spot.side) not in stranding)
-    spots = found + shortfalls(graph, others, needs)
+    spots = found + falling_short(graph, others, needs)
     causes = [_failure(posed, graph, spot) for spot in spots[:1]]
     if thin:
         names = node_names(network, ints([node for spot in thin for node in spot.side]))

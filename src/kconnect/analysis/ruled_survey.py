@@ -35,12 +35,10 @@ class _Inquiry:
     def connectivity(self, notes: list[str]) -> tuple[int, bool]:
         """The highest k that every node has, and whether a failure of that many shows that it is no more."""
         network, count = self._network, len(self._groups.among(self._edges).names)
-        most = len(self._hubs) if self._rules.hubs_fail else len(network.ends)
+        most = len(self._hubs) if self._rules.hubs_fail else len(network.ends) + 1
         if len(network.nodes) <= max(len(self._hubs), 1):
             return 0, False
-        for k in range(1, most + 2):
-            if self._rules.hubs_fail and k > most:
-                break
+        for k in range(1, most + 1):
             if count > most_groups(k):
                 notes.append(
                     f"The connectivity may be above {k - 1}: there are too many risk groups to try k = {k}."

@@ -32,14 +32,20 @@ def stranded_by(graph: Graph, cuts: Sequence[tuple[int, ...]], needs: Ints) -> l
             working[blob[list(cut)]] = False
         up = working[links].all(axis=1) if graph.node_failures else ~np.isin(touched, cut)
         piece = components(count, links[up])
-        asking = np.unique(piece[working & (highest > len(cut))], return_index=True)[1]
-        if np.bincount(component[working & (highest > len(cut))][asking]).max(initial=0) > 1:
+        if are_parted(component, piece, working & (highest > len(cut))):
             lost = working & ~in_largest_piece(component, piece, np.bincount(piece, weight * working))
             spots.append(Spot(cut, np.flatnonzero(lost[blob] & (needs > 0)).tolist()))
     return spots
 
 
+def are_parted(component: Ints, piece: Ints, asking: Flags) -> bool:
+    """Whether two of the `asking` nodes share a component, but not one of the pieces that it falls into."""
+    one_of_each = np.unique(piece[asking], return_index=True)[1]
+    return bool(np.bincount(component[asking][one_of_each]).max(initial=0) > 1)
+
+
 def in_largest_piece(component: Ints, piece: Ints, size: Indices | Floats) -> Flags:
+    """Whether each node is in the largest piece of its component."""
     order = np.lexsort((-size[piece], component))
     largest = piece[order[np.unique(component[order], return_index=True)[1]]]
     return np.asarray(piece == largest[component])

@@ -61,7 +61,7 @@ def ranked(graph: Graph, spots: Iterable[Spot]) -> list[Spot]:
     return sorted((Spot(*entry) for entry in sides.items()), key=lambda spot: spot.rank)[:MOST_SAMPLED]
 
 
-def shortfalls(graph: Graph, spots: Iterable[Spot], needs: Ints) -> list[Spot]:
+def falling_short(graph: Graph, spots: Iterable[Spot], needs: Ints) -> list[Spot]:
     """The spots with nodes on both sides that need more paths than the cut has members."""
 
     @cache
