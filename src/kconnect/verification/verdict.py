@@ -1,7 +1,7 @@
 """Tests each claim of a result against its input."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -10,19 +10,13 @@ import numpy as np
 
 from kconnect.analysis.survey import survey
 from kconnect.flow.shortfalls import is_enough
-from kconnect.formats.common.columns import Names
-from kconnect.formats.common.options import ReadOptions
-from kconnect.formats.common.risk_groups import group_names_in
-from kconnect.model.arrays import Ints, floats, ints, longs
 from kconnect.model.candidates import Edges
 from kconnect.model.edges import id_pairs, needs_of, node_names
 from kconnect.model.errors import InputError, Unjoined
 from kconnect.model.inputs import Sites
 from kconnect.model.messages import MapNote, option
-from kconnect.model.names import with_suggestions
 from kconnect.model.network import Network
 from kconnect.model.outcome import Finding, gap_between
-from kconnect.model.pairs import Pairs
 from kconnect.model.wording import listed
 from kconnect.posing.fingerprint import fingerprint
 from kconnect.posing.question import Posed, Question, pose
@@ -31,9 +25,8 @@ from kconnect.proof.bound import settles, within_factor
 from kconnect.proof.certificate import Rejected, audit
 from kconnect.verification.claims import Claims
 from kconnect.verification.consistency import confirm_consistent
+from kconnect.verification.matching import chosen_candidates
 from kconnect.verification.stages import confirm_stages
-
-_REQUIRED = -1
 
 
 def verdict_on(claims: Claims, network: Network, sites: Sites | None) -> Finding:
@@ -174,7 +167,7 @@ def _confirm_design(claims: Claims, posed: Posed) -> tuple[float, Network]:
     existing = id_pairs(posed.network, posed.network.ends[posed.existing])
     if Counter(map(frozenset, claims.existing)) != Counter(map(frozenset, existing)):
         raise Rejected("the existing edges that the result lists are not those of the input")
-    built = posed.built(chosen := _chosen(claims, posed))
+    built = posed.built(chosen := chosen_candidates(claims, posed))
     costs = built.costs[len(posed.existing) :]
     total = math.fsum(costs)
     # Whole numbers add up exactly, in any order, as long as a float can hold their sum.
@@ -220,73 +213,11 @@ def _single(spots: list[Any]) -> Counter[str]:
         members = [spot.get(key) for key in ("cut", "edges", "risks")] if isinstance(spot, dict) else [None]
         if not all(isinstance(each, list) for each in members):
             raise InputError("the result is damaged: a weak spot lacks its members")
-        if (
-            len(
-                flat := [
-                    sorted(map(str, m)) if isinstance(m, list) else m for each in members for m in each or ()
-                ]
-            )
-            <= 1
-        ):
-            found[repr((flat, spot.get("stranded_count")))] += 1
+        failed = [member for each in members for member in each or ()]
+        if len(failed) <= 1:
+            names = [sorted(map(str, member)) if isinstance(member, list) else member for member in failed]
+            found[repr((names, spot.get("stranded_count")))] += 1
     return found
-
-
-def _chosen(claims: Claims, posed: Posed) -> Edges:
-    """Matches each claimed edge with a required edge or a candidate of its own, at the same cost.
-
-    Of parallel candidates that cost the same, it is the one in the risk groups that its record names.
-    """
-    place = {node: index for index, node in enumerate(posed.network.nodes)}
-    if unknown := [node for edge in claims.edges for node in edge[:2] if node not in place]:
-        raise Rejected(f"the input has no node {with_suggestions(unknown, place)}")
-    ends = np.sort(ints([(place[u], place[v]) for u, v, _ in claims.edges]).reshape(-1, 2))
-    offers, keys, costs = _offers(posed, ends), [], []
-    groups, risks = defaultdict(set), posed.problem.requirement.risks
-    for name, members in zip(
-        posed.shaped.group_names, [] if risks is None else risks.members.tolist(), strict=False
-    ):
-        for key in members:
-            groups[key].add(name)
-    column = Names(posed.network.edge_columns, ReadOptions()).named(claims.rules.risks) or ""
-    for pair, (u, v, cost), record in zip(ends.tolist(), claims.edges, claims.edge_records, strict=True):
-        unused = offers[tuple(pair)]
-        if not unused:
-            raise Rejected(f"edge {(u, v)!r} is not a candidate, or is there twice")
-        named = group_names_in(record.get(column, record.get(f"input_{column}")))
-        match = min(
-            unused,
-            key=lambda offer: (abs(offer[1] - cost), offer[0] != _REQUIRED, len(groups[offer[0]] ^ named)),
-        )
-        if not _same_cost(match[1], cost, posed.network):
-            raise Rejected(f"edge {(u, v)!r} costs {match[1]!r}, not {cost!r}")
-        unused.remove(match)
-        keys.append(match[0])
-        costs.append(match[1])
-    if keys.count(_REQUIRED) < len(posed.required):
-        raise Rejected("the design leaves out a required edge")
-    chosen = Edges(longs(keys), ends[:, 0], ends[:, 1], floats(costs))
-    return chosen[chosen.key != _REQUIRED]
-
-
-def _same_cost(true: float, claimed: float, network: Network) -> bool:
-    """A cost that was given must be met exactly. A computed distance may vary a little by machine."""
-    if network.points is None or (true.is_integer() and claimed.is_integer()):
-        return true == claimed
-    return math.isclose(true, claimed, rel_tol=1e-13, abs_tol=1e-10 if network.metric.spherical else 0.0)
-
-
-def _offers(posed: Posed, ends: Ints) -> dict[tuple[int, ...], list[tuple[int, float]]]:
-    """The key and cost of every edge that can be built between each of these pairs, required ones first."""
-    offers = defaultdict(list)
-    for edge in posed.required.tolist():
-        offers[tuple(sorted(posed.network.ends[edge].tolist()))].append((_REQUIRED, float(posed.costs[edge])))
-    candidates = posed.problem.candidates
-    for batch in [Edges.union(candidates.of(*ends.T))] if isinstance(candidates, Pairs) else candidates:
-        pairs = np.sort(batch.ends).tolist()
-        for key, pair, cost in zip(batch.key.tolist(), pairs, batch.cost.tolist(), strict=True):
-            offers[tuple(pair)].append((key, cost))
-    return offers
 
 
 def _certified_bound(claims: Claims, posed: Posed, true_cost: float) -> float:
