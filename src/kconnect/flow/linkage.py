@@ -155,9 +155,8 @@ def _count_paths(
         _find_suspects(graph, needs, paths, source, wanted)
     for i in range(paths.tally[_TOUCHED]):
         edge = paths.touched[i, 0]
-        paths.flow[edge] = paths.touched[edge, 1] = paths.load[graph.ends[edge, 0]] = paths.load[
-            graph.ends[edge, 1]
-        ] = 0
+        paths.flow[edge] = paths.touched[edge, 1] = 0
+        paths.load[graph.ends[edge, 0]] = paths.load[graph.ends[edge, 1]] = 0
     paths.tally[_TOUCHED] = 0
     return UNDECIDED if outcome == _GOING else found
 
@@ -211,13 +210,9 @@ def place(paths: Paths, v: int) -> int:
     """Where a node lies in the cut that stopped the last search."""
     side = paths.tally[_STUCK_SIDE]
     mine = paths.tally[_STAMP] + side
-    return (
-        INSIDE
-        if paths.label[2 * v + 1 - side] == mine
-        else IN_CUT
-        if paths.label[2 * v + side] == mine
-        else OUTSIDE
-    )
+    if paths.label[2 * v + 1 - side] == mine:
+        return INSIDE
+    return IN_CUT if paths.label[2 * v + side] == mine else OUTSIDE
 
 
 @subroutine

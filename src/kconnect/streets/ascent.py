@@ -22,6 +22,8 @@ _GROWTH = 1.25
 """A turn ends when the moat has this many times the arcs of the next, which keeps the turns few."""
 _ENTERED_AGAIN = 1000.0
 """How many times its arcs a moat counts, for each further time that the guide enters it."""
+_MOMENT = 2_000_000
+"""The work after which the kernel returns, so that the clock is heard."""
 ONCE = 2
 """A guide gives this to an arc that it uses, and half of it to each arc of an edge in its core."""
 _USED, _TURN, _CUT, _GUIDED, _BORDER = range(5)
@@ -147,9 +149,7 @@ def _ascend(graph: Graph, state: _Ascent, turns: Heap, heap: Heap, obedient: boo
         for entry in range(state.tally[_USED]):
             push(turns, 0.0, state.node[entry])
     work = 0
-    while (
-        not is_empty(turns) and work < 2_000_000 and state.tally[_USED] + len(graph.need) <= len(state.node)
-    ):
+    while not is_empty(turns) and work < _MOMENT and state.tally[_USED] + len(graph.need) <= len(state.node):
         site = pop(turns)
         work += _begin_turn(graph, state, heap, site)
         radius = _raise_moat(graph, state, heap, site, _GROWTH * least(turns), obedient)

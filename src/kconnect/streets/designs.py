@@ -1,4 +1,7 @@
-"""Passes designs between a run, which holds candidates, and its graph, which also has the existing edges."""
+"""Passes a problem's rules and designs between a run and its graph, and says which problems suit the graph.
+
+A run's design holds only candidates. The graph's also has the existing edges.
+"""
 
 from typing import NamedTuple
 

@@ -13,7 +13,7 @@ from kconnect.model.clock import Clock
 from kconnect.model.ragged import Ragged
 from kconnect.streets.designs import Rules
 from kconnect.streets.ears import Flows, bit_of, heap_for_flows, pass_test, supply_all
-from kconnect.streets.minor import Minor, without_dead_ends
+from kconnect.streets.minor import Minor, key_nodes, without_dead_ends
 from kconnect.streets.ruin import (
     ANCHORS,
     FLIPS,
@@ -29,7 +29,7 @@ from kconnect.streets.ruin import (
     undo,
 )
 
-_MOST_SUSPECTS = 12
+_MOST_BESIDE = 12
 """Stretches beside a repair that are tested for being spare."""
 _OUTLAY = 1.6
 """A repair may cost this many times what was torn out, since it may make other stretches spare."""
@@ -75,7 +75,7 @@ def _saving_if_spare(graph: Graph, draft: Draft, flows: Flows, heap: Heap, edge:
 
 
 @subroutine
-def _drop_beside(graph: Graph, draft: Draft, flows: Flows, heap: Heap, suspects: Ints, first: int) -> float:
+def _drop_beside(graph: Graph, draft: Draft, flows: Flows, heap: Heap, beside: Ints, first: int) -> float:
     """Tries the old stretches at each fork where an edge from flip `first` on ends. Returns the saving."""
     count, last, saved = 0, draft.tally[FLIPS], 0.0
     for place in range(first, last):
@@ -85,12 +85,12 @@ def _drop_beside(graph: Graph, draft: Draft, flows: Flows, heap: Heap, suspects:
             if draft.on[edge] and draft.degree[v] > max(2, graph.need[v]):
                 for skipped in range(draft.degree[v]):
                     other = graph.arc[edge_at(graph, draft, v, skipped)] >> 1
-                    if other != edge and count < len(suspects):
-                        suspects[count] = other
+                    if other != edge and count < len(beside):
+                        beside[count] = other
                         count += 1
     for place in range(count):
         pick = place + draw(draft.tally, count - place)
-        edge, suspects[pick] = suspects[pick], suspects[place]
+        edge, beside[pick] = beside[pick], beside[place]
         if draft.on[edge]:
             saved += _saving_if_spare(graph, draft, flows, heap, edge)
     return saved
@@ -105,7 +105,7 @@ def _sweep(
     length: Floats,
     centres: Longs,
     most_torn: int,
-    suspects: Ints,
+    beside: Ints,
 ) -> int:
     """Makes a move at each centre in turn, for a moment, and returns how many it got through.
 
@@ -125,7 +125,7 @@ def _sweep(
             torn = draft.tally[FLIPS]
             spent = _mend(graph, draft, flows, heap, length, 0, _OUTLAY * saved)
             if spent < np.inf and not _restored(draft, torn):
-                spent -= _drop_beside(graph, draft, flows, heap, suspects, torn)
+                spent -= _drop_beside(graph, draft, flows, heap, beside, torn)
             if spent > saved:
                 undo(graph, draft, 0)
     return len(centres)
@@ -162,10 +162,8 @@ class Mender:
 
     def __init__(self, graph: Graph, on: Flags, rules: Rules, rng: np.random.Generator, clock: Clock) -> None:
         self._graph, self._rng, self._clock = graph, rng, clock
-        self._draft, self._flows = (
-            Draft.of(graph, on, int(rng.integers(1 << 62))),
-            Flows.of(graph, rules, rng),
-        )
+        self._draft = Draft.of(graph, on, int(rng.integers(1 << 62)))
+        self._flows = Flows.of(graph, rules, rng)
         self._heap = heap_for_flows(graph)
         supply_all(graph, self._draft, self._flows, self._heap, graph.cost, clock)
 
@@ -179,13 +177,11 @@ class Mender:
         stretches = Minor.whole(graph).keeping(draft.on).members
         edges = stretches.take(stretches.sums(doubtful[stretches.items]) > 0).items
         nodes = np.unique(graph.ends[edges])
-        centres = longs(rng.permutation(nodes[(graph.need[nodes] > 0) | (draft.degree[nodes] > 2)]))[
-            :most_moves
-        ]
+        centres = longs(rng.permutation(nodes[key_nodes(graph, draft.degree)[nodes]]))[:most_moves]
         length = graph.cost * rng.uniform(1, 1 + rng.random() * tuning.STREETS.noise, len(graph.cost))
-        suspects = np.empty(_MOST_SUSPECTS, dtype=np.int32)
+        beside = np.empty(_MOST_BESIDE, dtype=np.int32)
         while len(centres) and self._clock.reason is None:
-            done = _sweep(graph, draft, self._flows, self._heap, length, centres, most_torn, suspects)
+            done = _sweep(graph, draft, self._flows, self._heap, length, centres, most_torn, beside)
             centres = centres[done:]
 
     def borrow_from(self, donor: Flags) -> None:

@@ -28,6 +28,11 @@ def degrees(graph: Graph, on: Flags) -> Longs:
     return longs(np.bincount(graph.ends[on].ravel(), minlength=len(graph.need)))
 
 
+def key_nodes(graph: Graph, degree: Longs) -> Flags:
+    """The sites, and the forks of a design with these degrees. Its stretches run between them."""
+    return np.asarray((graph.need > 0) | (degree > 2))
+
+
 def without_dead_ends(graph: Graph, on: Flags) -> Flags:
     kept = on.copy()
     _peel(graph, kept, degrees(graph, on))
@@ -88,8 +93,7 @@ class Minor:
     def keeping(self, on: Flags) -> "Minor":
         """With only these edges, and then without dead ends, chains, loops and unused junctions."""
         graph, on = self.graph, without_dead_ends(self.graph, on)
-        degree, m = degrees(graph, on), int(on.sum())
-        kept = (graph.need > 0) | (degree > 2)
+        kept, m = key_nodes(graph, degrees(graph, on)), int(on.sum())
         ends, start, edges = np.empty((m, 2), dtype=np.int32), longs(np.zeros(m + 1)), longs(np.zeros(m))
         count = _trace(graph, on, kept, ends, start, edges)
         chains = Ragged(start[: count + 1], edges[: start[count]])

@@ -68,15 +68,16 @@ class PathProgram:
         the design costs the bound and half of what that walk costs beyond its cuts' multipliers.
         """
         graph, sites, cuts = self._graph, self._sites, self.multipliers()
-        ratio = scan(graph, self._lengths(cuts), sites, cuts.sets, cuts.y, self._clock).ratio
-        length, sets, y = np.repeat(self._lengths(cuts), 2), cuts.sets, ratio * cuts.y
+        with_tolls = self._lengths(cuts)
+        ratio = scan(graph, with_tolls, sites, cuts.sets, cuts.y, self._clock).ratio
+        length, sets, y = np.repeat(with_tolls, 2), cuts.sets, ratio * cuts.y
         around, least = np.bincount(sets.items, y[sets.owner], len(sites)), np.full(len(self._cost), np.inf)
         for place in range(len(sites)):
             self._clock.check()
             shared = np.bincount(sets.items, (y * sets.sums(sets.items == place))[sets.owner], len(sites))
             there = shortest_paths(graph, length, sites[place : place + 1]).distance
             onward = shortest_paths(graph, length, sites, 2 * shared - around - around[place]).distance
-            least = np.minimum(least, there[graph.ends[:, 0]] + length[::2] + onward[graph.ends[:, 1]])
+            least = np.minimum(least, there[graph.ends[:, 0]] + with_tolls + onward[graph.ends[:, 1]])
         return floats((self._bound(cuts, ratio) + least / 2) * (1 - TOLERANCE))
 
     def _bound(self, cuts: SiteCuts, ratio: float) -> float:
@@ -133,14 +134,9 @@ class PathProgram:
 
     def _add_paths(self, ends: Ints, paths: Ragged) -> int:
         hashes = paths.sums(scrambled(paths.items)) + scrambled(~ends[:, 0]) + scrambled(~ends[:, 1])
-        new = longs(
-            [
-                place
-                for key, place in dict(zip(hashes.tolist(), range(len(hashes)), strict=True)).items()
-                if key not in self._known
-            ]
-        )
-        self._known.update(hashes.tolist())
+        places = {key: place for place, key in enumerate(hashes.tolist())}
+        new = longs([place for key, place in places.items() if key not in self._known])
+        self._known.update(places)
         ends, paths = ends[new], paths.take(new)
         column, cut, _ = self._crossings(self._cuts, ends)
         limited = self._capacity_row[paths.items] >= 0
@@ -200,17 +196,17 @@ class PathProgram:
 
 
 def _between_regions(graph: Graph, sites: Ints) -> tuple[Ints, Ragged]:
-    """A first set of paths: between each two neighbouring ports, which are the edges at the sites.
+    """A first set of paths: between each two neighbouring exits, which are the edges at the sites.
 
-    A site pays for as many ports as it needs whatever they cost, so here those are free. Each then has a
-    Voronoi region of its own, and a site with a cheap port does not take all the streets.
+    A site pays for as many exits as it needs whatever they cost, so here those are free. Each then has a
+    Voronoi region of its own, and a site with a cheap exit does not take all the streets.
     """
     length, tail = np.repeat(graph.cost, 2), graph.ends.ravel()
     arcs = np.flatnonzero(graph.need[tail] > 1)
     arcs = arcs[np.argsort(length[arcs], kind="stable")]
-    ports = Ragged.grouped(tail[arcs], arcs, len(graph.need)).take(sites)
-    last_needed = length[ports.items[ports.start[:-1] + graph.need[sites] - 1]]
-    length[ports.items] = np.maximum(length[ports.items] - last_needed[ports.owner], 0.0)
+    exits = Ragged.grouped(tail[arcs], arcs, len(graph.need)).take(sites)
+    last_needed = length[exits.items[exits.start[:-1] + graph.need[sites] - 1]]
+    length[exits.items] = np.maximum(length[exits.items] - last_needed[exits.owner], 0.0)
     regions = shortest_paths(graph, length, sites)
     above = np.where(regions.via >= 0, tail[regions.via], -1)
     above = np.where((above < 0) | (graph.need[above] > 1), np.arange(len(above)), above)
@@ -228,6 +224,6 @@ def _between_regions(graph: Graph, sites: Ints) -> tuple[Ints, Ragged]:
         owner = owner[going]
         path.append(owner)
         edges.append(longs(arc >> 1))
-        arc = regions.via[graph.ends.ravel()[arc]]
+        arc = regions.via[tail[arc]]
     paths = Ragged.grouped(np.concatenate(path), np.concatenate(edges), len(crossing))
     return ints(np.searchsorted(sites, pair[crossing])), paths

@@ -36,15 +36,11 @@ def certain_edges(graph: Graph) -> Flags:
 
     A tree that leaves by another edge could drop that for the path through this one to another site.
     """
-    length, tail, certain = (
-        np.repeat(graph.cost, 2),
-        graph.ends.ravel(),
-        np.zeros(len(graph.cost), dtype=bool),
-    )
+    length, tail, head = np.repeat(graph.cost, 2), graph.ends.ravel(), graph.ends[:, ::-1].ravel()
     regions = shortest_paths(graph, length, np.flatnonzero(graph.need))
-    head = graph.ends[:, ::-1].ravel()
     leaves = regions.source[tail] != regions.source[head]
     onward = np.where(leaves, regions.distance[tail] + length + regions.distance[head], np.inf)
+    certain = np.zeros(len(graph.cost), dtype=bool)
     for arcs in (np.flatnonzero(graph.need[tail]), np.flatnonzero(leaves)):
         first, second = _first_of_each(regions.source[tail[arcs]], length[arcs])
         certain[arcs[first[(second == np.inf) | (onward[arcs[first]] * (1 + 1e-12) < second)]] >> 1] = True

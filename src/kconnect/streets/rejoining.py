@@ -15,6 +15,7 @@ from kconnect.flow.heap import Heap, clear, least, pop, push
 from kconnect.flow.shortest import Graph
 from kconnect.model.arrays import Flags, Floats, Ints, Longs, longs
 from kconnect.model.clock import Clock
+from kconnect.streets.minor import key_nodes
 from kconnect.streets.ruin import (
     ANCHORS,
     FLIPS,
@@ -180,7 +181,7 @@ def _rejoin(
 ) -> bool:
     """Joins the pieces for less than the budget, or else puts back what was torn out."""
     small = _find_pieces(graph, draft, pieces) if draft.tally[ANCHORS] <= _MOST_PIECES else 0
-    largest = (small + 1) * small // 2
+    largest = (small + 1) * small // 2  # The sum of all the pieces' numbers, less those of the small ones.
     for bit in range(small):
         largest -= pieces.small[bit]
     _forget(draft, pieces, largest)
@@ -234,9 +235,8 @@ def _sweep(
                     continue
             if _rejoin(graph, draft, pieces, table, heap, saved * (1 - 1e-12), reach):
                 for entry in range(draft.tally[FLIPS]):
-                    changed[graph.ends[draft.flips[entry], 0]] = changed[
-                        graph.ends[draft.flips[entry], 1]
-                    ] = True
+                    edge = draft.flips[entry]
+                    changed[graph.ends[edge, 0]] = changed[graph.ends[edge, 1]] = True
     return len(centres)
 
 
@@ -255,9 +255,7 @@ def improved(graph: Graph, on: Flags, rng: np.random.Generator, clock: Clock, mo
     for torn in range(1, most_torn + 1):
         waiting, reach = np.ones(n, dtype=bool), n if torn == 1 else tuning.STREETS.reach
         while waiting.any():
-            centres = longs(
-                rng.permutation(np.flatnonzero(waiting & ((graph.need > 0) | (draft.degree > 2))))
-            )
+            centres = longs(rng.permutation(np.flatnonzero(waiting & key_nodes(graph, draft.degree))))
             waiting[:] = False
             while len(centres) and clock.reason is None:
                 centres = centres[_sweep(graph, draft, pieces, table, heap, centres, torn, reach, waiting) :]

@@ -50,7 +50,10 @@ class SeveralPaths:
         """Solves the path program. Where some sites need one path, moats take their share first."""
         run, moats, size = self._run, NO_MOATS, len(self.whole.cost)
         if self.is_mixed:
-            for design in (self.best, *([self._rounded(self._rng, 0.0)] if self._program else [])):
+            designs = [self.best]
+            if self._program is not None:
+                designs.append(self._rounded(self._rng, 0.0))
+            for design in designs:
                 self.offer(design)
                 for found in access_moats(self.whole, self.minor.lifted(design, size), run.clock):
                     self._blend.add_moats(found)
@@ -66,8 +69,10 @@ class SeveralPaths:
         program, moving = self._program, True
         while moving:
             moving, self._load = program.round(), np.minimum(program.load, 1.0)
-            proved, open_ = run.proof.bound, moats.total + program.value - run.proof.bound
-            if moats.total + program.estimate > proved + moving * tuning.STREETS.worth_proving * open_:
+            proved = run.proof.bound
+            unproved = moats.total + program.value - proved
+            least_gain = tuning.STREETS.worth_proving * unproved if moving else 0.0
+            if moats.total + program.estimate > proved + least_gain:
                 self._prove(program, moats)
         load = np.zeros(size)
         load[members.items] = self._load[members.owner]

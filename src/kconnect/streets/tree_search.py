@@ -43,7 +43,7 @@ def attempt(
     if dual.bound == np.inf:
         return Attempt(np.inf, None, np.full(len(graph.cost), np.inf))
     tree = tree_of(graph, dual)
-    if tree is not None and most_torn:
+    if tree is not None:
         tree = improved(graph, tree, rng, clock, most_torn)
     return Attempt(dual.bound, tree, least_with_each_edge(graph, dual))
 
@@ -146,9 +146,8 @@ class TreeSearch:
     def _split(self, minor: Minor, kept: Flags, bound: float, found: Attempt) -> None:
         """On the junction with the most edges in the tree, and then the most that are nearly free."""
         graph = minor.graph
-        merit = degrees(graph, found.least_with <= found.bound * (1 + TOLERANCE)) + self._rng.random(
-            len(graph.need)
-        )
+        nearly_free = found.least_with <= found.bound * (1 + TOLERANCE)
+        merit = degrees(graph, nearly_free) + self._rng.random(len(graph.need))
         if found.tree is not None:
             merit += 10 * degrees(graph, found.tree)
         junction = int(np.where(graph.need > 0, -1, merit).argmax())
