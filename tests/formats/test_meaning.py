@@ -102,6 +102,16 @@ def test_a_list_with_no_edge_left_does_not_become_all_pairs(parsed):
             ask()
 
 
+@pytest.mark.parametrize("status", [None, {"retired": "absent"}])
+def test_the_error_for_no_edge_left_quotes_only_the_causes(saved, status):
+    lines = saved(triangle("status", "retired", "retired"), "lines")
+    nodes, needs = saved("id,x,y\na,0,0\nb,300,0\nc,0,400\n", "nodes"), saved("id,connectivity\nz,1\n")
+    network = read(lines, nodes, nodes=needs, status=status)
+    assert "each such row is left out" in network.warnings[0]
+    with pytest.raises(InputError, match=r"every pair\. \S*lines: left out 3 edges marked 'retired'[^.]*\.$"):
+        kconnect.design(network, 1)
+
+
 def test_a_node_out_of_service_stays_until_the_user_says_so(saved):
     lines, buses = saved("u,v\n1,2\n2,3\n3,1\n", "lines"), saved("id,in_service\n1,True\n2,False\n3,True\n")
     assert "counted 1 node" in read(lines, nodes=buses).warnings[0]

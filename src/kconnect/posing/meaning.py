@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from kconnect.formats.assembly.omissions import Omission
 from kconnect.model.arrays import ints
 from kconnect.model.errors import InputError
 from kconnect.model.messages import Caution, option
@@ -54,7 +55,7 @@ def as_built(network: Network) -> Network:
 def refuse_if_emptied(network: Network) -> None:
     """A list whose edges were all left out must not turn into one of all pairs."""
     if network.emptied:
-        causes = " ".join(note for note in network.notes if "left out" in note)
+        causes = " ".join(note for note in network.notes if isinstance(note, Omission))
         raise InputError(
             f"none of the input's edges is left; {option('all_pairs', True)} uses every pair. {causes}"
         )

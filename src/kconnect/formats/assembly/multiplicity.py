@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from kconnect.formats.assembly.omissions import Omission
 from kconnect.formats.common import shapes
 from kconnect.formats.common.arcs import one_of_each_opposite, unequal_costs
 from kconnect.formats.common.columns import Names
@@ -39,7 +40,7 @@ def circuits_of(table: Table, options: ReadOptions, notes: list[str]) -> Longs:
         note = f"{column!r} is a fraction in {counted(fractions, 'row')}, and is rounded down, to at least 1"
         notes.append(Caution(f"{table.name}: {note}.", "edge failures"))
     if none := int(np.count_nonzero(counts == 0)):
-        notes.append(f"{table.name}: left out {counted(none, 'row')} where {column!r} is 0.")
+        notes.append(Omission(f"{table.name}: left out {counted(none, 'row')} where {column!r} is 0."))
     table.columns[column] = ones.tolist()  # Each edge is now one circuit, also in a file that is written.
     return longs(np.where(counts > 0, np.maximum(np.floor(counts), 1), 0))
 

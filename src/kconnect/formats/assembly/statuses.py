@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kconnect.formats.assembly import status_words as words
+from kconnect.formats.assembly.omissions import Omission, UnaskedOmission
 from kconnect.formats.assembly.status_words import Sense, key_of
 from kconnect.formats.common.columns import Names, heading
 from kconnect.formats.common.draft import Table
@@ -108,16 +109,15 @@ def of_edges(table: Table, options: ReadOptions) -> Statuses:
     for mark in marks:
         if mark.meaning is None and mark.sense is Sense.OURS:
             status[mark.rows], ours[mark.rows] = words.OURS[key_of(mark.word)], True
-    told, found = [], {sense: list[_Mark]() for sense in Sense}
+    told, found = list[str](), {sense: list[_Mark]() for sense in Sense}
     for mark in marks:
         if mark.meaning == "absent":
             presence[mark.rows] = Presence.ABSENT
-            told.append(f"{table.name}: left out {_tally([mark], 'edge')}, as asked.")
+            told.append(Omission(f"{table.name}: left out {_tally([mark], 'edge')}, as asked."))
         elif mark.meaning is not None:
             # What a row's own status says is more particular than what the user says of a flag.
-            status[mark.rows if mark.sense is Sense.OURS else mark.rows[~ours[mark.rows]]] = words.OURS[
-                mark.meaning
-            ]
+            rows = mark.rows if mark.sense is Sense.OURS else mark.rows[~ours[mark.rows]]
+            status[rows] = words.OURS[mark.meaning]
         elif mark.sense in (Sense.PLANNED, Sense.GONE):
             # One of our words outranks a flag, so that a file that kconnect wrote is read back whole.
             built = ours[mark.rows] & np.isin(status[mark.rows], (Status.EXISTING, Status.PLAIN))
@@ -175,10 +175,13 @@ def _notes(table: Table, found: dict[Sense, list[_Mark]], told: list[str]) -> tu
         )
         return [Caution(f"{table.name}: {verb} {_tally(marks, 'edge')}{rest}; {ways}.")]
 
+    def left_out(marks: list[_Mark], **hints: str) -> list[str]:
+        return [UnaskedOmission(note) for note in warning("left out", marks, "", **hints)]
+
     planned = found[Sense.PLANNED]
     common = [
         *told,
-        *warning("left out", found[Sense.GONE], "", existing="counts such edges"),
+        *left_out(found[Sense.GONE], existing="counts such edges"),
         *warning("counted", found[Sense.OURS], ", as their status says", absent="leaves them out"),
         *warning(
             "counted",
@@ -188,7 +191,7 @@ def _notes(table: Table, found: dict[Sense, list[_Mark]], told: list[str]) -> tu
             new="keeps them",
         ),
     ]
-    built = warning("left out", planned, "", existing="counts such edges", candidate="lets them be built")
+    built = left_out(planned, existing="counts such edges", candidate="lets them be built")
     offered = warning("took", planned, " as candidates", absent="leaves them out")
     if sum(len(mark.rows) for mark in planned) >= len(table):  # A list of plans is what candidates are.
         offered = list(map(str, offered))
