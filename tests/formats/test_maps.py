@@ -5,7 +5,7 @@ import math
 import pytest
 from formats.samples import collection, edges, feature, noted
 
-from kconnect import read
+from kconnect import check, read
 from kconnect.model.errors import InputError
 from kconnect.model.metric import EARTH_RADIUS_KM, Metric
 
@@ -78,3 +78,17 @@ def test_kml_points_with_repeated_or_no_names_stay_apart(parsed):
 def test_bad_coordinates_name_their_feature(parsed, coordinates):
     with pytest.raises(InputError, match="feature 3: the coordinates"):
         parsed(collection(*POINTS, feature("Point", coordinates)))
+
+
+@pytest.mark.parametrize(
+    ("corners", "at"), [("7,1 9,1 9,3 7,3", [8]), ("7,1,0 9,1,0 9,3,0 7,3,0 7,1,0", [8]), ("7,1", [])]
+)
+def test_a_site_drawn_as_an_area_in_kml_is_its_centre_or_gets_a_warning(saved, corners, at):
+    ring = f"<outerBoundaryIs><LinearRing><coordinates>{corners}</coordinates></LinearRing></outerBoundaryIs>"
+    drawn = [f"<Point><coordinates>{x},2</coordinates></Point>" for x in (2, 4)] + [
+        f"<Polygon>{ring}</Polygon>"
+    ]
+    sites = saved(f"<kml>{''.join(f'<Placemark>{shape}</Placemark>' for shape in drawn)}</kml>", "sites")
+    found = check(read(saved(collection(feature("LineString", [[0, 2], [10, 2]])))), 1, sites=sites)
+    assert found.network.points[2:, 0] == pytest.approx([2, 4, *at])
+    assert any("left out 1 placemark" in warning for warning in found.warnings) == (not at)

@@ -41,7 +41,7 @@ def draft_of(
         source.warn(f"left out {counted(lost, noun)} with no point or line")
     if (others := ~bare & ~is_edge & ~is_node).any():
         areas = shapes.of_kind(drawn[others], Kind.AREA, Kind.AREAS).all()  # An area is no cable.
-        say = source.note if areas else source.warn
+        say = source.note if areas and not source.holds_sites else source.warn
         say(f"left out {counted(int(others.sum()), noun)} other than points and lines")
     draft = Draft(is_map=True)
     if is_node.any():

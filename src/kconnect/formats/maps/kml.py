@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from kconnect.formats.common import markup
 from kconnect.formats.common.attributes import Records, as_text
 from kconnect.formats.common.draft import Draft, Record, Table
 from kconnect.formats.common.markup import Tag, escaped
-from kconnect.formats.common.shapes import Collector, Kind
+from kconnect.formats.common.shapes import Collector, Kind, of_kind, parsed
 from kconnect.formats.common.source import Source
 from kconnect.formats.maps.features import draft_of
+from kconnect.model.arrays import Shapes
 from kconnect.model.network import WGS84
 
 _STYLES = {"existing": ("ff808080", 2), "new": ("ff005ed5", 4)}
@@ -31,7 +34,11 @@ def read(source: Source) -> Draft:
     if any(root.below("NetworkLink")):
         source.warn("it links to other files, which are not fetched; give them too")
     table = Table.of(source.name, records, [placemark.line for placemark in placemarks], "line")
-    draft = draft_of(table, collector.shapes(), source, "placemark")
+    drawn = collector.shapes()
+    if source.options.layout == "nodes":  # Only there does an area count, by its middle.
+        areas = np.flatnonzero(of_kind(drawn, Kind.AREA))
+        drawn[areas] = _outlines([placemarks[row] for row in areas], drawn[areas])
+    draft = draft_of(table, drawn, source, "placemark")
     draft.name = next((document.text_of("name") or "" for document in root.all("Document")), "")
     draft.crs = WGS84
     return draft
@@ -47,6 +54,20 @@ def _collect(placemark: Tag, described: bool, collector: Collector) -> None:
         collector.add(Kind.COLLECTION)
     else:
         collector.add(Kind.NONE if described and not any(placemark.below("coordinates")) else Kind.AREA)
+
+
+def _outlines(placemarks: list[Tag], empty: Shapes) -> Shapes:
+    """The polygons of each placemark, or its `empty` area where it has none that is usable."""
+
+    def text(polygon: Tag) -> str:
+        bounds = [*polygon.all("outerBoundaryIs"), *polygon.all("innerBoundaryIs")]
+        rings = [_positions(ring) for bound in bounds for ring in bound.below("LinearRing")]
+        # Google Earth closes a ring that is left open.
+        runs = (", ".join(" ".join(at[:2]) for at in ring + ring[:1]) for ring in rings)
+        return f"({', '.join(f'({run})' for run in runs)})"
+
+    found = parsed([f"MULTIPOLYGON ({', '.join(map(text, each.below('Polygon')))})" for each in placemarks])
+    return np.where(of_kind(found, Kind.AREAS), found, empty)
 
 
 def _positions(tag: Tag) -> list[list[str]]:
