@@ -273,6 +273,12 @@ def test_a_formula_that_failed_is_never_an_empty_cell(saved, rows, cell):
         kconnect.design(saved(workbook(sheet=rows)), 1)
 
 
+def test_a_failed_formula_is_found_whatever_the_encoding_of_other_files(parsed):
+    book = workbook(Städte=[(None, "a", "b"), ("a", 0, "#REF!"), ("b", "#REF!", 0)])
+    with pytest.raises(InputError, match="in cell C2"):
+        parsed(book, encoding="cp1252")
+
+
 def test_a_failed_formula_that_nothing_needs_does_no_harm(parsed):
     assert edges(parsed(workbook(sheet=[("u", "v", "remark"), ("a", "b", "#REF!")]))) == [("a", "b", None)]
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from kconnect.formats.common import markup
 from kconnect.formats.common.limits import within
+from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.common.source import Source
 
 _CELL = rb"<(?:\w+:)?c\s"
@@ -60,12 +61,12 @@ def inspect(source: Source) -> dict[str, list[Fault]]:
 
 
 def _sheet_names(archive: zipfile.ZipFile, source: Source) -> dict[str, str]:
-    """The name of the sheet in each file."""
+    """The name of the sheet in each file. An encoding that the user gives is meant for other inputs."""
     parts = {"xl/workbook.xml": "workbook", "xl/_rels/workbook.xml.rels": "Relationships"}
     if not parts.keys() <= set(archive.namelist()):
         return {}
     book, links = (
-        markup.parse(Source(source.name, archive.read(path), source.options), root)
+        markup.parse(Source(source.name, archive.read(path), ReadOptions()), root)
         for path, root in parts.items()
     )
     files = {
