@@ -267,6 +267,11 @@ def test_sheets_of_nodes_and_of_edges_are_one_network(saved):
         assert (len(network.ends), network.points[2].tolist()) == (2, [10, 52.5])
 
 
+def test_a_sheet_of_drawn_lines_is_joined_to_the_sheet_of_nodes(parsed):
+    book = workbook(sites=SITES[:3], lines=[["cost", "WKT"], [4, "LINESTRING (8 50, 9 51)"]])
+    assert edges(parsed(book)) == [("007", "1", 4)]
+
+
 def test_rival_sheets_need_the_option(parsed):
     book = workbook(old=LINKS, new=[["u", "v"], ["a", None]])
     with pytest.raises(InputError, match="sheet 'new', row 2"):

@@ -22,7 +22,7 @@ SYSTEM = "Coordinate system"
 _MOST_TITLE_ROWS = 20
 
 
-def read(source: Source) -> Draft:
+def read(source: Source) -> Draft | list[Draft]:
     sheets = _sheets(source)
     wanted = source.options.sheet
     if wanted is not None:
@@ -42,11 +42,9 @@ def read(source: Source) -> Draft:
     source.note(
         f"read {listed(with_header)} of the sheets {listed(list(sheets))}; {option('sheet')} picks one"
     )
-    return (
-        drafts[0]
-        if len(drafts) == 1
-        else Draft(nodes[0], edges[0], power_grid=any(each.power_grid for each in drafts))
-    )
+    if len(drafts) == 1 or any(draft.is_map for draft in drafts):  # A map holds more than its tables.
+        return drafts
+    return Draft(nodes[0], edges[0], power_grid=any(draft.power_grid for draft in drafts))
 
 
 def _row_with(word: str, rows: Sheet) -> int | None:
