@@ -93,6 +93,12 @@ def test_json_links_may_count_the_nodes_or_stand_alone(parsed):
     assert edges(parsed('[{"from": "a", "to": "b", "cost": 2}]')) == [("a", "b", 2)]
 
 
+def test_json_edges_under_another_name_get_a_warning(parsed):
+    document = {"nodes": ["a", "b"], "connections": [{"from": "a", "to": "b"}]}
+    assert "not 'connections'" in parsed(json.dumps(document)).warnings[0]
+    assert not parsed(json.dumps(document | {"links": [["a", "b"]]})).warnings
+
+
 @pytest.mark.parametrize(
     ("name", "metric"),
     [

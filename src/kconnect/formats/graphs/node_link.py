@@ -6,6 +6,7 @@ from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Draft, Table, as_id, keyed
 from kconnect.formats.common.json_text import check_version
 from kconnect.formats.common.source import Source
+from kconnect.model.wording import listed
 
 
 def read(document: dict[str, Any], source: Source) -> Draft:
@@ -26,16 +27,19 @@ def _built(result: dict[str, Any], source: Source) -> dict[str, Any]:
 
 
 def _node_link(document: dict[str, Any], source: Source) -> Draft:
-    listed = next((document[key] for key in ("edges", "links") if key in document), None)
-    if listed is None and ("nodes" not in document or "adjacency" in document):
+    links = next((document[key] for key in ("edges", "links") if key in document), None)
+    if links is None and ("nodes" not in document or "adjacency" in document):
         raise source.error("expected GeoJSON, or node-link JSON with 'nodes' and 'edges' or 'links'")
+    others = [key for key, value in document.items() if key != "nodes" and value and isinstance(value, list)]
+    if links is None and others and source.options.layout != "nodes":
+        source.warn(f"read only its nodes, and not {listed(others)}; edges go under 'edges' or 'links'")
     if document.get("directed"):
         source.allow_directed()
     about = document.get("graph")
     about = about if isinstance(about, dict) else {}
     draft = Draft(name=str(about.get("name", "")), crs=str(about.get("crs") or "") or None)
-    if listed:
-        edges = table_of(listed, "edge", source)
+    if links:
+        edges = table_of(links, "edge", source)
         draft.edges = keyed(edges, *(Names(edges.columns, source.options).ends() or ("source", "target")))
     if document.get("nodes"):
         nodes = table_of(document["nodes"], "node", source)
