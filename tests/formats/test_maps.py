@@ -1,9 +1,10 @@
 """GeoJSON and KML."""
 
 import math
+import zipfile
 
 import pytest
-from formats.samples import collection, edges, feature, noted
+from formats.samples import TRIANGLES, collection, edges, feature, noted
 
 from kconnect import check, read
 from kconnect.model.errors import InputError
@@ -92,3 +93,12 @@ def test_a_site_drawn_as_an_area_in_kml_is_its_centre_or_gets_a_warning(saved, c
     found = check(read(saved(collection(feature("LineString", [[0, 2], [10, 2]])))), 1, sites=sites)
     assert found.network.points[2:, 0] == pytest.approx([2, 4, *at])
     assert any("left out 1 placemark" in warning for warning in found.warnings) == (not at)
+
+
+@pytest.mark.parametrize(("other", "warnings"), [("files/icon.png", 0), ("more.csv", 1)])
+def test_a_table_beside_the_kml_of_an_archive_gets_a_warning(tmp_path, other, warnings):
+    with zipfile.ZipFile(tmp_path / "map.zip", "w") as archive:
+        archive.writestr("doc.kml", TRIANGLES["kml"])
+        archive.writestr(other, "u,v\n1,4\n")
+    network = read(tmp_path / "map.zip")
+    assert (len(network.ends), len(network.warnings), noted(network, other)) == (3, warnings, warnings > 0)

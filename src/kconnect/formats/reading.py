@@ -31,6 +31,7 @@ class _Input(NamedTuple):
     thing: Any = None
 
     def drafted(self, options: ReadOptions, notes: list[str]) -> list[Draft]:
+        notes += self.source.notes
         source = replace(self.source, options=options, notes=notes)
         return read_source(source) if self.thing is None else [in_memory.read(self.thing, source)]
 

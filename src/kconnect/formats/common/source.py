@@ -20,13 +20,15 @@ from kconnect.formats.common.options import ReadOptions
 from kconnect.model.errors import InputError
 from kconnect.model.inputs import FilePath
 from kconnect.model.messages import Caution, Note, Subject, Topic, option
-from kconnect.model.wording import counted
+from kconnect.model.wording import counted, listed
 
 SHAPEFILE, SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
 """How such files begin. Both keep parts of their data in other files beside them."""
 Members = Mapping[str, Callable[[], bytes]]
 """Files by name, each read when it is called."""
 _WITH_LAYER = re.compile(r"(.+\.(?:gpkg|zip)):(.+)", re.IGNORECASE)
+_NETWORK_FILES = (".shp", ".gpkg", ".geojson", ".json", ".csv", ".xlsx", ".gml", ".graphml")
+"""What an archive may hold beside a KML file, other than its icons and models."""
 _ZIP = b"PK\x03\x04"
 _DAMAGED = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
 
@@ -188,5 +190,9 @@ def _unpacked(source: Source) -> Source:
 
     wanted = [each for each in members if each.lower().endswith(".kml")] or members
     if len(wanted) == 1:
+        if others := [
+            each for each in members if each != wanted[0] and each.lower().endswith(_NETWORK_FILES)
+        ]:
+            source.warn(f"read only {wanted[0]!r}, and not {listed(others)}; give the ones to read, unpacked")
         return replace(source, data=read(wanted[0]))
     return replace(source, data=b"", members={member: partial(read, member) for member in sorted(members)})
