@@ -136,6 +136,13 @@ def test_no_cost_column_is_no_fault_but_a_doubtful_one_is(parsed):
         assert "--weight" in parsed(f"u,v,{header}\na,b,3,4\n").cost_faults[0]
 
 
+def test_the_only_column_of_numbers_is_noted_where_distances_are_the_costs(saved):
+    links, sites = saved("u,v,line_id,score\na,b,1,\nb,c,2,90\n", "links"), saved("a,0,0\nb,300,0\nc,0,400\n")
+    network = read(links, nodes=sites)
+    assert (noted(network, "'score' is not known as a cost"), network.warnings) == (True, ())
+    assert not noted(read(links, nodes=sites, weight="score"), "'score'")
+
+
 def test_loops_go_and_parallel_edges_stay_with_their_attributes(parsed):
     network = parsed("u,v,cost,owner\na,a,1,x\na,b,2,y\nb,a,3,\n")
     assert edges(network) == [("a", "b", 2), ("a", "b", 3)]

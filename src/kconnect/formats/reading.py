@@ -12,6 +12,7 @@ import numpy as np
 
 from kconnect.formats import in_memory
 from kconnect.formats.assembly.assemble import assemble
+from kconnect.formats.assembly.costs import with_unused_column_noted
 from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Draft
 from kconnect.formats.common.options import ReadOptions
@@ -59,7 +60,7 @@ def read_network(things: Iterable[Any], nodes: Any, candidates: Any, options: Re
     inputs = [_loaded(each, options) for each in given]
     table = None if nodes is None else _loaded(nodes, options)
     if candidates is None:
-        network = _assembled(inputs, table, options)
+        network = with_unused_column_noted(_assembled(inputs, table, options), options)
     else:
         # A node of the table may have edges in only one of the two. The network speaks of those with none.
         listed = _loaded(candidates, options)

@@ -8,16 +8,17 @@ import numpy as np
 
 from kconnect.formats.assembly import lengths
 from kconnect.formats.assembly.lengths import Fit
+from kconnect.formats.assembly.status_words import FLAGS
 from kconnect.formats.common import shapes
 from kconnect.formats.common.columns import KILOMETRES, Names, heading
 from kconnect.formats.common.draft import Draft, Table
-from kconnect.formats.common.numbers import is_blank, parse
+from kconnect.formats.common.numbers import is_blank, is_number, parse
 from kconnect.formats.common.options import ReadOptions
 from kconnect.model import checks
 from kconnect.model.arrays import Floats
 from kconnect.model.messages import Caution, MapNote, option
 from kconnect.model.metric import Metric
-from kconnect.model.network import Network
+from kconnect.model.network import Columns, Network
 from kconnect.model.wording import counted, listed
 
 _PYPSA_RATES = {"lengthfactor", "marginalcostquadratic"}
@@ -139,6 +140,35 @@ def _from_column(table: Table, column: str, options: ReadOptions) -> Costs:
     if any(isinstance(cell, str) for cell in cells):
         table.columns[column] = numbers
     return costs
+
+
+def numeric_columns(columns: Columns, options: ReadOptions) -> list[str]:
+    """The columns of edges that hold numbers, other than ids, statuses and counts of circuits."""
+    names = Names(columns, options)
+    known = {names.unnamed_index(), names.named(options.circuits)}
+    known.update(names.playing("status"), names.playing("circuits"))
+    return [
+        name
+        for name, cells in columns.items()
+        if name not in known
+        and heading(name).key not in FLAGS
+        and heading(name).words[-1:] not in (("id",), ("key",))
+        and is_number(next((cell for cell in cells if not is_blank(cell)), None))
+    ]
+
+
+def with_unused_column_noted(network: Network, options: ReadOptions) -> Network:
+    """Where edges cost the distance between their ends, their only column of numbers may be the cost."""
+    if network.points is None or network.cost_source or network.cost_faults:
+        return network
+    if len(numeric := numeric_columns(network.edge_columns, options)) != 1:
+        return network
+    note = (
+        f"{numeric[0]!r} is not known as a cost, so each edge costs the distance between its ends; "
+        f"{option('weight')} can name it."
+    )
+    planned = network.with_planned and with_unused_column_noted(network.with_planned, options)
+    return replace(network, notes=(*network.notes, note), with_planned=planned)
 
 
 def common_unit(parts: Sequence[Costs], distance_unit: str, notes: list[str]) -> str:
