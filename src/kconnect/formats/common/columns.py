@@ -54,9 +54,9 @@ _ROLES = {
     "risks": [word + end for word in _RISK_WORDS for end in ("", "s", "id", "ids")],
     "course": ["geometry", "wkt", "geom", "thegeom", "geo", "shape", "route"],
 }
-KILOMETRES = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
-_UNITS = {unit: unit for unit in KILOMETRES} | {"miles": "mi", "feet": "ft", "deg": "", "degrees": ""}
-KILOMETRES["US ft"] = 1.2 / 3937
+KILOMETRES = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048, "US ft": 1.2 / 3937}
+_UNITS = {unit: unit for unit in ("km", "m", "mi", "ft")}
+_UNITS |= {"miles": "mi", "feet": "ft", "deg": "", "degrees": ""}
 _UNITS |= {"metres": "m", "meters": "m", "kilometres": "km", "kilometers": "km"}
 _UNITS |= {code: code.upper() for code in ("eur", "usd", "gbp", "chf", "jpy")}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")

@@ -9,6 +9,8 @@ LIMITS = {
     "cells": 100_000_000,
     "levels of nesting": 100,
 }
+TITLE_ROWS = 20
+"""A table's header is sought among this many rows."""
 
 
 def within(what: str, count: int, where: str) -> int:

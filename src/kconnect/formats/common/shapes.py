@@ -236,6 +236,14 @@ class Collector:
         return xy, np.array(list(map(len, self._runs)), dtype=int)
 
 
+def lines_along(courses: Iterable[Iterable[Any]]) -> Shapes:
+    """A line for each list of runs of positions, and None for an empty list."""
+    collector = Collector(str)
+    for runs in courses:
+        collector.add(Kind.LINES, runs)
+    return collector.shapes()
+
+
 def _pairs(runs: list[Any]) -> Floats | None:
     """All the positions, without the height that they may have, or None if any is unusable."""
     if not runs:

@@ -43,12 +43,12 @@ def _properties(item: Any, number: int, source: Source) -> Record:
 
 def _crs(member: Any) -> str | None:
     """The `crs` of GeoJSON's first edition. One that is a link is not followed."""
+    if not member:
+        return None
     about = member.get("properties", member) if isinstance(member, dict) else None
-    if isinstance(about, dict):
-        return (
-            f"EPSG:{about['code']}" if "code" in about else str(about.get("name", member)) if member else None
-        )
-    return str(member) if member else None
+    if not isinstance(about, dict):
+        return str(member)
+    return f"EPSG:{about['code']}" if "code" in about else str(about.get("name", member))
 
 
 def lines(records: Records) -> Iterator[str]:

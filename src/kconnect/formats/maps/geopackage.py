@@ -79,10 +79,7 @@ def write(records: Records, path: Path) -> None:
 
     nodes, edges = list(records.placed_nodes()), list(records.drawn_edges())
     points = np.array([shapely.Point(at) if at else None for _, at in nodes], dtype=object)
-    collector = shapes.Collector(str)
-    for _, runs in edges:
-        collector.add(shapes.Kind.LINES, runs)
-    lines = collector.shapes()
+    lines = shapes.lines_along(runs for _, runs in edges)
     kind = "MultiLineString" if shapes.of_kind(lines, shapes.Kind.LINES).any() else "LineString"
     with layers.copied({}) as folder:
         _write_layer(folder / _COPY, "edges", [row for row, _ in edges], lines, kind, records.crs)

@@ -21,14 +21,12 @@ def to_geopandas(answer: Answer) -> Any:
     if answer.network.points is None:
         raise InputError("to_geopandas() needs positions, but the nodes have none; to_pandas() does not")
     records = Records(answer.network, built=not isinstance(answer, Outcome))
-    collector = shapes.Collector(str)
-    for _, runs in records.drawn_edges():
-        collector.add(shapes.Kind.LINES, runs)
+    lines = shapes.lines_along(runs for _, runs in records.drawn_edges())
     frame = _frame(answer, records)
     if shapes.COLUMN in frame and not shapes.holds_shapes(frame[shapes.COLUMN].dropna().tolist()):
         frame[f"input_{shapes.COLUMN}"] = frame[shapes.COLUMN]
     frame = frame.drop(columns=shapes.COLUMN, errors="ignore")
-    return geopandas.GeoDataFrame(frame, geometry=collector.shapes(), crs=records.crs)
+    return geopandas.GeoDataFrame(frame, geometry=lines, crs=records.crs)
 
 
 def _frame(answer: Answer, records: Records) -> Any:

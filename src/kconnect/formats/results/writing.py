@@ -82,8 +82,7 @@ def write(
                 for key, value in _document(result).items()
             )
             file.write("{\n" + ",\n".join(fields) + "\n}\n")
-            return
-        if suffix == ".csv":
+        elif suffix == ".csv":
             _write_csv(edge_columns(result, records), file)
         else:
             file.writelines(line + "\n" for line in _LINES[suffix](records))

@@ -11,7 +11,7 @@ from itertools import islice, pairwise
 
 from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Draft, Row, Table, keyed
-from kconnect.formats.common.limits import LIMITS
+from kconnect.formats.common.limits import LIMITS, TITLE_ROWS
 from kconnect.formats.common.source import Source
 from kconnect.formats.tables.layout import read_table, with_header
 from kconnect.model.errors import InputError
@@ -77,7 +77,7 @@ def _delimiter(sample: list[str], source: Source) -> str:
             rows.extend(row for _, row in _rows(sample, delimiter, '"', source))
         if not rows or (delimiter == "," and numeric):
             return False, 0
-        headed = any(Names(row, source.options).is_header() for row in rows[:20])
+        headed = any(Names(row, source.options).is_header() for row in rows[:TITLE_ROWS])
         split = sum(len(row) > 1 for row in rows)
         # Tabs in only some of the rows are just more white space.
         if delimiter == "\t" and any(len(a) > 1 and len(b) == 1 and " " in b[0] for a, b in pairwise(rows)):

@@ -9,7 +9,7 @@ from typing import Any
 
 from kconnect.formats.common.columns import Names, insist_on
 from kconnect.formats.common.draft import Draft, Row, Table, as_id, required_ids
-from kconnect.formats.common.limits import LIMITS, within
+from kconnect.formats.common.limits import LIMITS, TITLE_ROWS, within
 from kconnect.formats.common.numbers import is_blank, is_number
 from kconnect.formats.common.source import Source
 from kconnect.formats.maps import features
@@ -151,7 +151,7 @@ def _is_comment(cells: list[Any]) -> bool:
 
 def _header_row(head: list[Row], source: Source) -> int | None:
     """Which row has names that are known."""
-    for position, (_, cells) in enumerate(head[:20]):
+    for position, (_, cells) in enumerate(head[:TITLE_ROWS]):
         names = Names(cells, source.options)
         if names.is_header() and (
             source.options.header or not _is_edge(head, position, names.ends() or names.axes())

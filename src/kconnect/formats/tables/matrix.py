@@ -7,13 +7,12 @@ import numpy as np
 from kconnect.formats.common.arcs import unequal_costs
 from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Draft, Row, Table, as_id, required_ids
+from kconnect.formats.common.limits import TITLE_ROWS
 from kconnect.formats.common.numbers import is_blank, is_number, parse
 from kconnect.formats.common.source import Source
 from kconnect.model import checks
 from kconnect.model.arrays import Floats
 from kconnect.model.messages import option
-
-_TITLE_ROWS = 20
 
 
 class _Square(NamedTuple):
@@ -41,7 +40,7 @@ def read(rows: list[Row], blank: Table, source: Source) -> Draft | None:
 
 def _labelled_twice(rows: list[Row], source: Source) -> _Square | None:
     """A square with the same labels, in any order, above it and to its left."""
-    for start in range(min(len(rows), _TITLE_ROWS) if source.options.header is not False else 0):
+    for start in range(min(len(rows), TITLE_ROWS) if source.options.header is not False else 0):
         (_, top), *body = _without_remarks(rows[start:])
         n, labels = len(body), top[-len(body) :]
         if n < 2 or len(top) not in (n, n + 1) or any(len(cells) > n + 1 for _, cells in body):

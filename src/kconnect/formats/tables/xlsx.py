@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Draft, Table
+from kconnect.formats.common.limits import TITLE_ROWS
 from kconnect.formats.common.source import Source
 from kconnect.formats.tables import sheet_xml
 from kconnect.formats.tables.layout import headed, read_table, without_totals
@@ -19,7 +20,6 @@ SUMMARY, NODES, EDGES = "Summary", "Nodes", "Edges"
 """The sheets by which a workbook of kconnect's own is read back."""
 SYSTEM = "Coordinate system"
 """A row of its summary."""
-_MOST_TITLE_ROWS = 20
 
 
 def read(source: Source) -> Draft | list[Draft]:
@@ -61,7 +61,7 @@ def _read_own(source: Source, sheets: dict[str, Sheet]) -> Draft:
 
     def part(name: str, layout: Literal["nodes", "edges"], first_heading: str) -> Draft:
         where, options = f"{source.name}, sheet {name!r}", replace(source.options, layout=layout)
-        if (top := _row_with(first_heading, sheets[name][:_MOST_TITLE_ROWS])) is None:
+        if (top := _row_with(first_heading, sheets[name][:TITLE_ROWS])) is None:
             return _read_sheet(Source(source.name, b"", options, source.notes), sheets, name)
         names, *rows = ([_cell(cell) for cell in row] for row in sheets[name][top:])
         filled = {line: row for line, row in enumerate(rows, top + 2) if any(cell != "" for cell in row)}
@@ -84,7 +84,7 @@ def _read_own(source: Source, sheets: dict[str, Sheet]) -> Draft:
 
 
 def _has_header(rows: Sheet, source: Source) -> bool:
-    headers = (Names(row, source.options) for row in rows[:_MOST_TITLE_ROWS])
+    headers = (Names(row, source.options) for row in rows[:TITLE_ROWS])
     wants_nodes = source.options.layout == "nodes"
     return any(names.is_header() and not (wants_nodes and names.ends()) for names in headers)
 

@@ -15,6 +15,7 @@ from kconnect.model.network import WGS84
 from kconnect.model.wording import counted
 
 _GEOMETRY = {"nodes": "location", "spans": "route"}
+_NODE_IDS = {"nodes": {"id"}, "spans": {"start", "end"}}
 _Part = tuple[str, Table, list[Any]]
 """Whether it holds "nodes" or "spans", its table, and the network that each row belongs to."""
 
@@ -108,7 +109,7 @@ def _scope_ids(parts: list[_Part], source: Source) -> None:
     ids = {
         (owner, as_id(node))
         for kind, table, owners in parts
-        for column in (("id",) if kind == "nodes" else ("start", "end"))
+        for column in _NODE_IDS[kind]
         for owner, node in zip(owners, table.columns.get(column, ()), strict=False)
     }
     counts = Counter(node for _, node in ids if node is not None)
@@ -119,9 +120,7 @@ def _scope_ids(parts: list[_Part], source: Source) -> None:
             "several networks in it use the same ids; give the folder with nodes.csv and spans.csv"
         )
     for kind, table, owners in parts:
-        for column in (
-            {"id"} & table.columns.keys() if kind == "nodes" else {"start", "end"} & table.columns.keys()
-        ):
+        for column in _NODE_IDS[kind] & table.columns.keys():
             nodes = map(as_id, table.columns[column])
             table.columns[column] = [
                 f"{owner}/{node}" if node and counts[node] > 1 else node
