@@ -1,1 +1,1 @@
-"""What every format shares: options, bytes, decoding, XML, JSON, column names and numbers."""
+"""What every format shares: options, decoding, XML, JSON, geometry, column names and numbers."""

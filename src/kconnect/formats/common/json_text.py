@@ -1,4 +1,4 @@
-"""Parses JSON, for node-link data, GeoJSON and results."""
+"""Parses JSON within the limits, and checks the version of a result."""
 
 import json
 import re

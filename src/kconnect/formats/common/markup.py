@@ -1,4 +1,4 @@
-"""Parses and escapes XML, for GraphML, KML and SNDlib."""
+"""Parses XML within the limits, and escapes text for it."""
 
 import re
 import sys

@@ -71,7 +71,7 @@ def _bare(cells: list[Any], decimal: Decimal | None, semicolons: bool) -> Floats
 
 
 def parse_degrees(cells: Sequence[Any]) -> Floats:
-    """Each cell as an angle. No angle has thousands, so either mark is the decimal one."""
+    """Each cell as an angle or a small count. Neither has thousands, so either mark is the decimal one."""
     with suppress(ValueError, TypeError, OverflowError):
         return np.fromiter(map(float, cells), np.float64, len(cells))
     return np.array([_angle(cell) if isinstance(cell, str) else _plain(cell) for cell in cells], dtype=float)

@@ -90,7 +90,6 @@ class ReadOptions:
     zeros: Zeros | None = field(
         default=None, metadata=_about("free|absent", "What 0 means in a matrix.", Zeros)
     )
-
     layer: str | Sequence[str] | None = field(
         default=None, metadata=_about("NAME", "A layer of a GeoPackage or an archive. Repeatable.")
     )
