@@ -15,10 +15,11 @@ function legendEntries(network, failures) {
       [step.rogue_sets.length, "cut-off", "in a rogue set"],
     ];
   const weak = failures.showsWeakSpots;
+  const route = ({ name, colour }, i) => [true, dashesOfRoute(i).length ? "dashed" : "new", name, colour];
   return [
     [network.hasExisting && !network.routes, "existing", "existing"],
     [network.built.size && failures.stage, "new", "to build"],
-    ...(network.routes ?? []).map(({ name, colour }, i) => [true, i % 4 ? "dashed" : "new", name, colour]),
+    ...(network.routes ?? []).map(route),
     [network.underlay.length, "street", "not used"],
     [network.sites.size && !network.routes, "site", "site"],
     [network.hubs.size, "hub", "hub"],

@@ -1,5 +1,7 @@
 // The network and its geometry. An item is {kind: "nodes" | "edges" | "groups", index}.
 
+const KINDS = ["nodes", "edges", "groups"];
+
 /** A line through flat [x, y, x, y, …] points, with the box around it. */
 function lineThrough(points) {
   const line = { points, left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
@@ -53,7 +55,7 @@ class Network {
     this.sites = new Set(data.sites);
     this.routes = data.routes;
     this.exposed = data.exposed;
-    this.weakItems = ["nodes", "edges", "groups"].flatMap((kind) =>
+    this.weakItems = KINDS.flatMap((kind) =>
       itemsOf(kind, new Set(data.spots.flatMap((spot) => spot[kind]))),
     );
     this.built = new Map(built.map(([edge, cost, text]) => [edge, { cost, text, stage: 1 }]));
@@ -152,4 +154,4 @@ class Network {
 const itemsOf = (kind, indices) => Array.from(indices, (index) => ({ kind, index }));
 
 /** All that fails in a weak spot, or in the reader's own choice. */
-const itemsAmong = (some) => ["nodes", "edges", "groups"].flatMap((kind) => itemsOf(kind, some[kind]));
+const itemsAmong = (some) => KINDS.flatMap((kind) => itemsOf(kind, some[kind]));

@@ -3,6 +3,8 @@
 const MANY_MARKS = 300;
 const ROUTE_DASHES = [[], [10, 4], [3, 3], [12, 3, 3, 3]];
 
+const dashesOfRoute = (number) => ROUTE_DASHES[number % ROUTE_DASHES.length];
+
 /** The land and the unused streets, which change only when the view does. */
 function paintBackdrop(pen) {
   const { sea, land, underlay } = pen.network;
@@ -38,15 +40,14 @@ function paintNetwork(pen, failures) {
     items
       .flatMap((item) => network.partsOf(item))
       .filter(({ kind, index }) => kind === "nodes" || failures.exists(index));
-  if (failures.showsWeakSpots) pen.crosses(crossed(network.weakItems), clamp(3.2 * thickness, 2.4, 5), "ink");
+  if (failures.showsWeakSpots) pen.crosses(crossed(network.weakItems), clamp(3.2 * thickness, 2.4, 5));
   paintNames(pen, nodes, network.routes ? new Set([...network.sites, ...failures.nodes]) : failures.nodes);
-  pen.crosses(crossed(failures.items), 6, "ink");
+  pen.crosses(crossed(failures.items), 6);
 }
 
 function paintRoutes(pen, failures) {
   pen.network.routes.forEach((route, number) => {
-    if (failures.spares(route))
-      pen.edges(route.edges, route.colour, 3.5, ROUTE_DASHES[number % ROUTE_DASHES.length]);
+    if (failures.spares(route)) pen.edges(route.edges, route.colour, 3.5, dashesOfRoute(number));
     else pen.edges(route.edges, "existing", 1.5, [2, 4]);
   });
 }
@@ -112,6 +113,10 @@ function paintNodes(pen, nodes, failures, thickness) {
     "cut-off",
   );
   const hubs = nodes.filter((node) => network.hubs.has(node));
+  paintHubs(pen, hubs);
+}
+
+function paintHubs(pen, hubs) {
   pen.marks(hubs, "square", 8.5, "paper");
   pen.marks(hubs, "square", 6.5, "hub");
 }

@@ -65,36 +65,34 @@ function setUpFailurePanel(network, failures) {
   });
 }
 
+/** Fill `list` with a button for each item. `describe` gives its {title, detail, onclick, isCurrent}. */
+function fillChoices(list, moreButton, items, failures, describe) {
+  fillInBatches(list, moreButton, items, (item) => {
+    const { title, detail, onclick, isCurrent } = describe(item);
+    const lines = [element("span", {}, title), element("span", { className: "quiet" }, detail)];
+    const button = element("button", { onclick }, ...lines);
+    failures.watch(() => button.setAttribute("aria-current", isCurrent()));
+    return element("li", {}, button);
+  });
+}
+
 function setUpWeakSpots(network, failures, map) {
   const { spots } = network.data;
-  const buttons = new Map();
-
-  function row(spot) {
-    const cut = itemsAmong(spot);
-    const stranded = listed(spot.stranded, (node) => network.names[node], 2, spot.size);
-    const onclick = () => {
-      failures.reset(spot);
-      map.show([...cut, ...itemsOf("nodes", spot.stranded)]);
-    };
-    const title = element("span", {}, listed(cut, (item) => network.nameOf(item), 4) || "Cut off already");
-    buttons.set(
-      spot,
-      element(
-        "button",
-        { onclick },
-        title,
-        element("span", { className: "quiet" }, cut.length && stranded ? `cuts off ${stranded}` : stranded),
-      ),
-    );
-    return element("li", {}, buttons.get(spot));
-  }
-
   byId("weak-spots").hidden = spots.length === 0;
   byId("spots-heading").textContent = network.data.spotsHeading;
   byId("spot-count").textContent = network.data.spotCount;
-  fillInBatches(byId("spots"), byId("more-spots"), spots, row);
-  failures.addEventListener("change", () => {
-    for (const [spot, button] of buttons) button.setAttribute("aria-current", spot === failures.spot);
+  fillChoices(byId("spots"), byId("more-spots"), spots, failures, (spot) => {
+    const cut = itemsAmong(spot);
+    const stranded = listed(spot.stranded, (node) => network.names[node], 2, spot.size);
+    return {
+      title: listed(cut, (item) => network.nameOf(item), 4) || "Cut off already",
+      detail: cut.length && stranded ? `cuts off ${stranded}` : stranded,
+      onclick: () => {
+        failures.reset(spot);
+        map.show([...cut, ...itemsOf("nodes", spot.stranded)]);
+      },
+      isCurrent: () => spot === failures.spot,
+    };
   });
 }
 
@@ -102,24 +100,14 @@ function setUpRiskGroups(network, failures, map) {
   const groups = itemsOf("groups", network.groups.names.keys()).filter(
     (item) => network.partsOf(item).length > 1,
   );
-  const buttons = new Map();
-
-  function row(item) {
-    const onclick = () => {
+  byId("risk-groups").hidden = groups.length === 0;
+  fillChoices(byId("groups"), byId("more-groups"), groups, failures, (item) => ({
+    title: network.groups.names[item.index],
+    detail: count(network.partsOf(item).length, "edge"),
+    onclick: () => {
       failures.toggle(item);
       if (failures.has(item)) map.show([item]);
-    };
-    const size = element("span", { className: "quiet" }, count(network.partsOf(item).length, "edge"));
-    buttons.set(
-      item,
-      element("button", { onclick }, element("span", {}, network.groups.names[item.index]), size),
-    );
-    return element("li", {}, buttons.get(item));
-  }
-
-  byId("risk-groups").hidden = groups.length === 0;
-  fillInBatches(byId("groups"), byId("more-groups"), groups, row);
-  failures.addEventListener("change", () => {
-    for (const [item, button] of buttons) button.setAttribute("aria-current", failures.has(item));
-  });
+    },
+    isCurrent: () => failures.has(item),
+  }));
 }

@@ -6,6 +6,7 @@ const colour = (name) => PALETTE.getPropertyValue(`--${name}`);
 class Pen {
   /** Browsers fill many short paths much faster than one long one. */
   static BATCH = 64;
+  static FONT = "12px system-ui, sans-serif";
 
   constructor(canvas, network, view) {
     Object.assign(this, { canvas, network, view, context: canvas.getContext("2d") });
@@ -69,7 +70,7 @@ class Pen {
     this.points += nodes.length;
   }
 
-  crosses(items, reach, ink) {
+  crosses(items, reach) {
     const { context } = this;
     const add = (item) => {
       const [x, y] = this.view.toScreen(this.network.anchorOf(item));
@@ -78,28 +79,24 @@ class Pen {
         context.lineTo(x + reach, y + arm);
       }
     };
-    for (const [each, lineWidth] of [
+    for (const [ink, lineWidth] of [
       ["paper", 1.15 * reach],
-      [ink, 0.58 * reach],
+      ["ink", 0.58 * reach],
     ]) {
-      Object.assign(context, { strokeStyle: colour(each), lineWidth, lineCap: "round" });
+      Object.assign(context, { strokeStyle: colour(ink), lineWidth, lineCap: "round" });
       this.#inBatches(items, add, () => context.stroke());
     }
   }
 
   widthOf(text) {
-    this.context.font = "12px system-ui, sans-serif";
+    this.context.font = Pen.FONT;
     return this.context.measureText(text).width;
   }
 
   /** Text with a halo, centred on the pixel (x, y). */
   write(text, x, y, ink) {
     const { context } = this;
-    Object.assign(context, {
-      font: "12px system-ui, sans-serif",
-      textAlign: "center",
-      textBaseline: "middle",
-    });
+    Object.assign(context, { font: Pen.FONT, textAlign: "center", textBaseline: "middle" });
     Object.assign(context, { fillStyle: colour(ink), strokeStyle: colour("paper") });
     Object.assign(context, { lineWidth: 3, lineJoin: "round" });
     context.strokeText(text, x, y);

@@ -26,8 +26,7 @@ function paintPhase(pen, number) {
   pen.lines(linesOf(step.values), "second", 1.8 * thickness, [7, 3]);
   pen.marks(nodes, "circle", 2.1 * thickness, "node");
   pen.marks(step.rogue_sets.flat(), "diamond", 8, "cut-off");
-  pen.marks(step.roots, "square", 8.5, "paper");
-  pen.marks(step.roots, "square", 6.5, "hub");
+  paintHubs(pen, step.roots);
   paintNames(pen, nodes, new Set(step.roots));
   const inView = new Set(nodes);
   const values = step.values.filter(([u, v]) => inView.has(u) || inView.has(v));
