@@ -250,8 +250,12 @@ class Search:
     steps_per_node: int = 1000
     nearest_beyond_k: int = 8
     """The nearest k and this many more at each node are priced."""
-    choices_beyond_k: int = 4
+    choices_beyond_k: int = 5
     """Of those, k and this many more of least reduced cost are what the search may add."""
+    fitting_rounds: int = 8
+    """Of the nodes' prices. More change them too little to matter."""
+    weight_of_dear_edges: float = 0.2
+    """In that fit, of edges with a positive reduced cost, which a trail seldom uses."""
     settled_try: float = 3e-4
     """A sweep that gains less than this share of the cost ends a fresh try."""
     settled_best: float = 2e-5

@@ -13,6 +13,7 @@ from kconnect.model.candidates import Edges
 from kconnect.proof.bound import Pricer
 from kconnect.run import Run
 from kconnect.search.ports import relieved
+from kconnect.search.prices import Prices
 from kconnect.search.rerouting import Rerouter
 from kconnect.search.rounds import Search
 
@@ -28,6 +29,7 @@ class Improver:
         self._run, self._rng = run, run.rng.spawn(1)[0]
         self._choices = run.support
         self._guide: Point | None = None
+        self._prices: Prices | None = None
         self._search: Search | None = None
         self._fresh = False
         self._sweeps = self._last_sweep = self._last_cost = 0.0
@@ -51,11 +53,15 @@ class Improver:
         self.start_afresh()
 
     def choose(self, point: Point, edges: Edges, reduced: Floats) -> None:
-        """Has later tries start from the point, and use its edges and those of least reduced cost."""
+        """Has later tries start from the point, and use its edges and those of least reduced cost.
+
+        The edges must be in order of key.
+        """
         likeliest = edges.best_at_each_node(
             reduced, self._run.problem.requirement.k + tuning.SEARCH.choices_beyond_k
         )
         self._guide, self._choices = point, Edges.union(edges[likeliest], point.edges)
+        self._prices = Prices(self._run.problem.n, edges[likeliest], reduced[likeliest])
 
     def start_afresh(self) -> None:
         assert self._guide is not None
@@ -95,9 +101,8 @@ class Improver:
     def _begin(self, design: Edges, fresh: bool) -> Search:
         run = self._run
         run.offer(design)
-        self._search = Search(
-            run.problem, design, Edges.joined([self._choices, run.design]), self._rng, run.clock
-        )
+        choices = Edges.joined([self._choices, run.design])
+        self._search = Search(run.problem, design, choices, self._rng, run.clock, self._prices)
         self._fresh, self._sweeps, self._last_sweep, self._last_cost = fresh, 0.0, 0.0, design.total
         return self._search
 
@@ -136,7 +141,7 @@ class Improver:
     def _rerouted(self, design: Edges, moves: int) -> Edges:
         run, edges = self._run, Edges.union(self._choices, self._run.support, design)
         design = Rerouter(run.problem, edges, self._rng, run.clock).improved(design, moves)
-        self._search = Search(run.problem, design, self._choices, self._rng, run.clock)
+        self._search = Search(run.problem, design, self._choices, self._rng, run.clock, self._prices)
         return design
 
     def _crossed(self, one: Edges, other: Edges) -> Edges:

@@ -154,7 +154,10 @@ def _kick(window: Window, trail: Trail, journal: Journal, noise: float) -> None:
     edge, length = draw(trail.tally, len(window.edge)), 1
     if window.chosen[edge]:
         v = window.ends[edge, draw(trail.tally, 2)]
-        spread = window.cost[window.near[window.start[v + 1] - 1]] - window.cost[window.near[window.start[v]]]
+        cheapest = dearest = edge
+        for slot in range(window.start[v], window.start[v + 1]):
+            cheapest, dearest = min(cheapest, window.near[slot]), max(dearest, window.near[slot])
+        spread = window.cost[dearest] - window.cost[cheapest]
         length = find_trail(window, trail, v, edge, (spread + noise) * (1 + draw(trail.tally, 150)) / 100, 0)
     else:
         slack_after_flip(window, edge, 0, 1)

@@ -5,6 +5,7 @@ fixed order. So the result does not depend on the number of threads.
 """
 
 import math
+from functools import cached_property
 from queue import Empty, Queue
 
 import numpy as np
@@ -15,12 +16,13 @@ from kconnect.flow.changes import make_changes
 from kconnect.flow.components import components
 from kconnect.flow.linkage import Paths
 from kconnect.flow.subgraph import Needs, Subgraph
-from kconnect.model.arrays import Longs, ints, longs
+from kconnect.model.arrays import Floats, Longs, ints, longs
 from kconnect.model.candidates import Edges, contains
 from kconnect.model.clock import Clock
 from kconnect.model.problem import Problem
 from kconnect.model.ragged import Ragged
 from kconnect.search.kicks import Journal, improve
+from kconnect.search.prices import Prices
 from kconnect.search.trails import Trail
 from kconnect.search.window import Window
 
@@ -29,11 +31,17 @@ class Search:
     """Improves one design, using its own edges and the `choices`."""
 
     def __init__(
-        self, problem: Problem, design: Edges, choices: Edges, rng: np.random.Generator, clock: Clock
+        self,
+        problem: Problem,
+        design: Edges,
+        choices: Edges,
+        rng: np.random.Generator,
+        clock: Clock,
+        prices: Prices | None = None,
     ) -> None:
         edges = Edges.union(design, choices)
         self._edges = edges = edges[np.argsort(edges.cost, kind="stable")]
-        self._rng, self._clock = rng, clock
+        self._rng, self._clock, self._prices = rng, clock, prices or Prices.of_design(problem.n, design)
         ends = np.concatenate([edges.ends, problem.existing])
         self._on = np.concatenate([edges.among(design), np.ones(len(problem.existing), dtype=bool)])
         self._graph, self._needs = Subgraph.of(problem.n, ends, self._on), Needs.of(problem, edges)
@@ -46,6 +54,10 @@ class Search:
     @property
     def design(self) -> Edges:
         return self._edges[self._on[: len(self._edges)]]
+
+    @cached_property
+    def _reduced(self) -> Floats:
+        return self._prices.reduced_costs(self._edges)
 
     def run_round(self, threads: int, depth: float) -> float:
         """Gives some windows `depth` times the full work, and returns what share of a sweep they make."""
@@ -94,7 +106,8 @@ class Search:
         # A node may have fewer, where no more are to be had.
         need = np.minimum(self._needs.need[nodes], degree)
         room = longs(self._needs.ports[nodes] - need if len(self._needs.ports) else [])
-        return Window.of(nodes, edge, ends, self._edges.cost[edge], self._on[edge], degree - need, room)
+        by_edge = edge, ends, self._edges.cost[edge], self._reduced[edge], self._on[edge]
+        return Window.of(nodes, self._prices.by_node[nodes], degree - need, room, *by_edge)
 
     def _improve(self, nodes: Longs, seed: int, depth: float) -> tuple[float, Longs]:
         """What one window gains, and by what change."""

@@ -18,10 +18,10 @@ EDGE, _ANCHOR, _TIP, _LEAST, _MOVE, _NODE, _CURSOR, _TRIED = range(8)
 _DROP, _ADD, _CROSS, _DONE = range(4)
 _RANDOM, STEPS = range(2)
 
-_ADDS = (8, 5, 3, 2, 1)
+_ADDS = (8, 5, 3, 2, 2)
 _DROPS = (9, 9, 3, 1, 1)
 """How many edges are tried at each pair of levels. The last goes for all deeper ones."""
-_STEPS_A_TRAIL = 60
+_STEPS_A_TRAIL = 100
 _LOOSE = 2
 """Up to this length a trail may leave a cut two edges short. After it, one more edge must mend them all."""
 _SHORTEST_KICK = 8
@@ -31,7 +31,7 @@ _SKIP_PERCENT = 30
 class Trail(NamedTuple):
     """A stack of the search's state after each edge.
 
-    `gain` is the cost saved so far, and a new edge must cost less than that. `locked` edges may not be
+    `gain` is the cost saved so far, which limits what a new edge may cost. `locked` edges may not be
     flipped, and `rested` is the window's `spare` before the trail.
     """
 
@@ -89,8 +89,38 @@ def _plan_adds(window: Window, trail: Trail, depth: int) -> None:
 
 
 @inlined
+def _next_at_node(window: Window, trail: Trail, depth: int) -> int:
+    """The gain must cover the edge's net cost, and the price of the other loose end if that is short."""
+    node, limit = trail.level[depth, _NODE], trail.gain[depth]
+    other = trail.level[depth, _TIP] + trail.level[depth, _ANCHOR] - node
+    if window.spare[other] + (other == node) < 0:
+        limit -= window.price[other]
+    for slot in range(trail.level[depth, _CURSOR], window.start[node + 1]):
+        edge = window.near[slot]
+        if window.net[slot] < limit and not (window.chosen[edge] or trail.locked[edge]):
+            trail.level[depth, _CURSOR] = slot + 1
+            return int(edge)
+    return -1
+
+
+@inlined
+def _next_across(window: Window, trail: Trail, depth: int) -> int:
+    cut, limit = trail.level[depth, _NODE], trail.gain[depth]
+    if limit > 0:  # Both ends of this edge will have one to drop, so it may overdraw.
+        limit += window.cost[trail.level[depth, EDGE]] / 2
+    for cursor in range(trail.level[depth, _CURSOR], len(window.edge)):
+        edge = window.across[cut, cursor]
+        if edge < 0 or window.cost[edge] >= limit:
+            break
+        if not (window.chosen[edge] or trail.locked[edge]):
+            trail.level[depth, _CURSOR] = cursor + 1
+            return int(edge)
+    return -1
+
+
+@inlined
 def _next_edge(window: Window, trail: Trail, depth: int) -> int:
-    """The next edge that could follow the first `depth`: drops, dearest first, then adds, cheapest first."""
+    """The next edge that could follow the first `depth`: drops, then adds, the likeliest of each first."""
     stage = min(depth >> 1, len(_ADDS) - 1)
     if trail.level[depth, _MOVE] == _DROP:
         node = trail.level[depth, _NODE]
@@ -104,21 +134,11 @@ def _next_edge(window: Window, trail: Trail, depth: int) -> int:
             if window.chosen[edge] and not trail.locked[edge]:
                 return int(edge)
         _plan_adds(window, trail, depth)
-    move, node, limit = trail.level[depth, _MOVE], trail.level[depth, _NODE], trail.gain[depth]
-    if move == _DONE or trail.level[depth, _TRIED] >= _ADDS[stage]:
+    if trail.level[depth, _MOVE] == _DONE or trail.level[depth, _TRIED] >= _ADDS[stage]:
         return -1
-    if move == _CROSS and limit > 0:  # Both ends of this edge will have one to drop, so it may overdraw.
-        limit += window.cost[trail.level[depth, EDGE]] / 2
-    for cursor in range(
-        trail.level[depth, _CURSOR], len(window.edge) if move == _CROSS else window.start[node + 1]
-    ):
-        edge = window.across[node, cursor] if move == _CROSS else window.near[cursor]
-        if edge < 0 or window.cost[edge] >= limit:
-            break
-        if not (window.chosen[edge] or trail.locked[edge]):
-            trail.level[depth, _CURSOR] = cursor + 1
-            return int(edge)
-    return -1
+    if trail.level[depth, _MOVE] == _CROSS:
+        return _next_across(window, trail, depth)
+    return _next_at_node(window, trail, depth)
 
 
 @inlined

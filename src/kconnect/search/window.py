@@ -22,7 +22,8 @@ DEPTH = 24
 class Window(NamedTuple):
     """Nodes and edges are numbered locally, edges by rising cost; `node` and `edge` translate.
 
-    The edges at v are near[start[v]:start[v + 1]], and `spare` is a node's degree less its need.
+    The edges at v are near[start[v]:start[v + 1]], by rising reduced cost, and `net` has the cost of each
+    less the `price` of its other end. `spare` is a node's degree less its need.
     crosses[e, c] says if edge e crosses remembered cut c, across[c] lists those edges and then −1, and
     slack[d, c] is that cut's slack after d edges of a trail.
     `room` is the most `spare` that a node's ports allow, and is empty if there is no limit.
@@ -33,8 +34,10 @@ class Window(NamedTuple):
     edge: Longs
     ends: Ints
     cost: Floats
+    price: Floats
     start: Longs
     near: Longs
+    net: Floats
     chosen: Flags
     spare: Longs
     crosses: NDArray[np.int8]
@@ -45,30 +48,35 @@ class Window(NamedTuple):
 
     @staticmethod
     def of(
-        node: Longs, edge: Longs, ends: Ints, cost: Floats, chosen: Flags, spare: Longs, room: Longs
+        node: Longs,
+        price: Floats,
+        spare: Longs,
+        room: Longs,
+        edge: Longs,
+        ends: Ints,
+        cost: Floats,
+        reduced: Floats,
+        chosen: Flags,
     ) -> "Window":
-        """From values by local node and edge, with the edges in order."""
-        at = Ragged.grouped(ends.ravel(), np.arange(2 * len(ends)) // 2, len(node))
-        crosses, slack = (
-            np.zeros((len(edge), CUTS), dtype=np.int8),
-            np.zeros((DEPTH + 1, CUTS), dtype=np.int8),
-        )
-        across = np.empty((CUTS, len(edge) + 1), dtype=np.int32)
-        excess = longs([np.maximum(spare - room, 0).sum() if len(room) else 0])
+        """From values by local node, and then by local edge, with the edges in order."""
+        places = reduced.repeat(2).argsort(kind="stable")
+        at = Ragged.grouped(ends.ravel()[places], places, len(node))
         return Window(
-            node,
-            edge,
-            ends,
-            cost,
-            at.start,
-            at.items,
-            chosen,
-            longs(spare),
-            crosses,
-            across,
-            slack,
-            room,
-            excess,
+            node=node,
+            edge=edge,
+            ends=ends,
+            cost=cost,
+            price=price,
+            start=at.start,
+            near=at.items >> 1,
+            net=cost[at.items >> 1] - price[ends.ravel()[at.items ^ 1]],
+            chosen=chosen,
+            spare=longs(spare),
+            crosses=np.zeros((len(edge), CUTS), dtype=np.int8),
+            across=np.empty((CUTS, len(edge) + 1), dtype=np.int32),
+            slack=np.zeros((DEPTH + 1, CUTS), dtype=np.int8),
+            room=room,
+            excess=longs([np.maximum(spare - room, 0).sum() if len(room) else 0]),
         )
 
 
