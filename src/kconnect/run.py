@@ -110,6 +110,11 @@ class Run:
             self.cost, self.lower_bound, self.problem.candidates.integral
         )
 
+    def is_within(self, edges: float) -> bool:
+        """Whether the bound is short of the best design by less than that many of its average edges."""
+        best = self.best
+        return best is not None and (self.cost - self.lower_bound) * len(best) < edges * best.total
+
     @property
     def threads(self) -> int:
         available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

@@ -210,6 +210,13 @@ class Branching:
     """At each node but the root."""
     chain_period: int = 4
     """Chains are the slow family, so they are sought at only one node in this many."""
+    gap_in_reach: float = 4.0
+    """In edges of mean cost. Below this, spare threads work on the tree."""
+    helping_seconds: float = 1.0
+    searching_share: float = 0.2
+    """After each such turn, the search has them for this share of that time."""
+    unread_rounds: int = 200
+    """How many rounds of rows from other threads wait for one that is away from the tree."""
     reported_share: float = 0.01
     """A bound is reported once it has closed this share of the gap."""
 
@@ -271,7 +278,7 @@ class Search:
 
     def window_nodes(self, n: int) -> int:
         """Enough for long trails. Larger windows gain more for their time, but on few nodes they clash."""
-        return 120 if n < 4000 else 240
+        return 120 if n < 1000 else 240
 
     def windows_per_round(self, n: int) -> tuple[int, int]:
         """The fewest and the most. A round covers at most a quarter of the nodes, so windows seldom clash."""

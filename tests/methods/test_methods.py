@@ -54,7 +54,7 @@ def branched_from(problem, design, stronger_rows=False, most_nodes=math.inf):
     run.settings = replace(run.settings, method="exact")
     with contextlib.suppress(Stopped):
         if not run.optimal:
-            exact.exact(run, relaxation, lambda _: None, most_nodes)
+            exact.exact(run, relaxation, exact.Following(), most_nodes)
     return run
 
 

@@ -36,6 +36,11 @@ def scaled(costs: Floats, scale: float) -> Floats:
         return np.clip(costs * scale, -_DEAREST, _DEAREST)
 
 
+def tolerance_at(scale: float) -> float:
+    """A reduced cost within this of 0 is 0 to the solver."""
+    return 1e-7 / scale
+
+
 def _ensure(status: object, action: str) -> None:
     if status == highspy.HighsStatus.kError:
         raise SolverFailure(f"HiGHS could not {action}")
@@ -140,6 +145,8 @@ class LinearProgram:
         """The value after some steps of the simplex with each free column in turn at 0, and at 1."""
         basis, values = self._highs.getBasis(), np.full((len(columns), 2), np.inf)
         self._set(objective_bound=limit * self._scale, simplex_iteration_limit=steps)
+        # So few steps cannot stall for long, and taking the noise out of the costs again is slow.
+        self._set(dual_simplex_cost_perturbation_multiplier=0.0)
         for place, column in enumerate(columns.tolist()):
             for value in (0, 1):
                 self._highs.changeColBounds(column, value, value)
@@ -148,7 +155,7 @@ class LinearProgram:
                     values[place, value] = self._highs.getObjectiveValue() / self._scale
                 self._highs.changeColBounds(column, 0, 1)
                 self._highs.setBasis(basis)
-        self._set(simplex_iteration_limit=2**31 - 1)
+        self._set(simplex_iteration_limit=2**31 - 1, dual_simplex_cost_perturbation_multiplier=1.0)
         return values
 
     def solution(self) -> tuple[Floats, Floats, Floats, Floats]:

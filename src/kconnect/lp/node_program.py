@@ -5,45 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kconnect import tuning
-from kconnect.lp.highs import Ending, LinearProgram
-from kconnect.model.arrays import Flags, Floats, Indices, Longs, floats, ints, longs
+from kconnect.lp.block import Block
+from kconnect.lp.highs import Ending, LinearProgram, tolerance_at
+from kconnect.model.arrays import Flags, Floats, Indices, Longs, ints, longs
 from kconnect.model.clock import Clock
 from kconnect.proof.coefficients import Entries
 
 _VIOLATED = 1e-6
-
-
-class Block(NamedTuple):
-    """Rows: their entries, and what each must reach."""
-
-    entries: Entries
-    rhs: Floats
-
-    @staticmethod
-    def joined(one: "Block", other: "Block") -> "Block":
-        moved = other.entries._replace(row=other.entries.row + np.int32(len(one.rhs)))
-        entries = Entries(*map(np.concatenate, zip(one.entries, moved, strict=True)))
-        return Block(entries, np.concatenate([one.rhs, other.rhs]))
-
-    def only(self, rows: Flags) -> "Block":
-        edge, row, value = self.entries
-        kept = rows[row]
-        return Block(Entries(edge[kept], ints(np.cumsum(rows) - 1)[row[kept]], value[kept]), self.rhs[rows])
-
-    def on(self, columns: Flags, ones: Flags) -> "Block":
-        """For those columns alone, with the others at 1 where `ones` says so, and else at 0."""
-        edge, row, value = self.entries
-        kept, rhs = columns[edge], -self.slack(floats(ones & ~columns))
-        found = Block(Entries(ints(np.cumsum(columns) - 1)[edge[kept]], row[kept], value[kept]), rhs)
-        least = np.bincount(found.entries.row, np.minimum(found.entries.value, 0), len(rhs))
-        return found.only(rhs > least)
-
-    def slack(self, x: Floats) -> Floats:
-        edge, row, value = self.entries
-        return floats(np.bincount(row, value * x[edge], len(self.rhs)) - self.rhs)
-
-
-NO_ROWS = Block(Entries(ints([]), ints([]), ints([])), floats([]))
 
 
 class Solved(NamedTuple):
@@ -61,11 +29,11 @@ class NodeProgram:
     """
 
     def __init__(self, costs: Floats, likely: Flags, rows: Block, scale: float, clock: Clock) -> None:
-        self._costs, self._clock, self._program = costs, clock, LinearProgram(scale)
+        self._costs, self._scale, self._clock, self._program = costs, scale, clock, LinearProgram(scale)
         self._low, self._high = np.zeros(len(costs)), np.ones(len(costs))
-        self._active, self._pool = NO_ROWS, NO_ROWS
-        self._core, self._place = longs([]), np.full(len(costs), -1)
-        self._tolerance = 1e-7 / scale
+        self._active = self._pool = Block.empty(len(costs))
+        self._core, self._place = longs([]), np.full(len(costs), -1, dtype=np.int32)
+        self._tolerance = tolerance_at(scale)
         self._admit(likely)
         self.add(rows)
 
@@ -77,11 +45,18 @@ class NodeProgram:
     def core(self) -> Flags:
         return np.asarray(self._place >= 0)
 
+    def copied(self) -> "NodeProgram":
+        """With the same rows and core, and no column fixed."""
+        other = NodeProgram(self._costs, self.core, self._active, self._scale, self._clock)
+        other.pool(self._pool)
+        return other
+
+    def pool(self, rows: Block) -> None:
+        self._pool = Block.joined(self._pool, rows)
+
     def add(self, rows: Block) -> int:
         if count := len(rows.rhs):
-            edge, row, value = rows.entries
-            seen = self._place[edge] >= 0
-            self._program.add_rows(rows.rhs, Entries(ints(self._place[edge[seen]]), row[seen], value[seen]))
+            self._program.add_rows(rows.rhs, rows.entries_at(self._place))
             self._active = Block.joined(self._active, rows)
         return count
 
@@ -115,9 +90,9 @@ class NodeProgram:
         limits, stale = tuning.BRANCHING, self._program.loose_rows()
         if stale.sum() > len(stale) // tuning.SEPARATION.purge_one_in:
             self._program.delete_rows(np.flatnonzero(stale))
-            self._pool = Block.joined(self._pool, self._active.only(stale))
+            self.pool(self._active.only(stale))
             self._active = self._active.only(~stale)
-            if len(self._pool.entries.row) > limits.pooled_entries(len(self._active.entries.row)):
+            while len(self._pool.entries.row) > limits.pooled_entries(len(self._active.entries.row)):
                 self._pool = self._pool.only(np.arange(count := len(self._pool.rhs)) > count // 4)
         dearness = np.where(self._low[self._core] > 0, 0.0, reduced[self._core])
         spare = np.sort(dearness[dearness > 10 * self._tolerance])
@@ -156,8 +131,7 @@ class NodeProgram:
 
     def _proved(self, y: Floats) -> tuple[float, Floats]:
         """The bound and the reduced costs that multipliers give, over all columns."""
-        edge, row, value = self._active.entries
-        reduced = floats(self._costs - np.bincount(edge, value * y[row], len(self._costs)))
+        reduced = self._active.reduced(self._costs, y)
         at_bounds = reduced * np.where(reduced > 0, self._low, self._high)
         return float((y * self._active.rhs).sum() + at_bounds.sum()), reduced
 

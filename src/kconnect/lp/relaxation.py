@@ -6,7 +6,7 @@ import numpy as np
 
 from kconnect import tuning
 from kconnect.lp.elastic import Elastic
-from kconnect.lp.highs import LinearProgram, SolverFailure
+from kconnect.lp.highs import LinearProgram, SolverFailure, tolerance_at
 from kconnect.lp.point import ZERO, Point
 from kconnect.lp.pricing import price
 from kconnect.lp.separation import Separator, Vertex
@@ -72,7 +72,7 @@ class Relaxation:
         """The best bound so far."""
         self.separator = self._SEPARATOR(problem, rng, clock)
         self._on_bound = on_bound
-        self._tolerance = 1e-7 / scale
+        self._tolerance = tolerance_at(scale)
         limited = _limited_nodes(problem)
         self._program = LinearProgram(scale)
         if len(limited):

@@ -10,6 +10,7 @@ import numpy as np
 
 from kconnect import tuning
 from kconnect.flow.cuts import nodes_of
+from kconnect.lp.highs import tolerance_at
 from kconnect.lp.point import Point
 from kconnect.lp.pricing import price
 from kconnect.lp.relaxation import Relaxation
@@ -129,7 +130,8 @@ class Tiling:
         """What the multipliers prove over all candidates. Those that would lower it become known."""
         rows, _, y = self.multipliers
         rhs = right_hand_sides(rows, self._problem)
-        proof, missing = price(self._problem, rows, rhs, y, self.edges, 1e-7 / self._scale, self._clock)
+        tolerance = tolerance_at(self._scale)
+        proof, missing = price(self._problem, rows, rhs, y, self.edges, tolerance, self._clock)
         self._learn(missing)
         return proof
 

@@ -1,42 +1,21 @@
 """Branch-and-cut on a 0/1 program whose rows are supplied as they are needed.
 
-It dives into one child of each node, so that the simplex starts warm, and then takes the open node of least
-bound. A column is branched on by what that gained before, or by looking ahead while too little is known.
+A thread dives into one child of each node, so that its simplex starts warm, and then takes the open node of
+least bound. One thread leads, and others may come and go.
 """
 
-import heapq
 import math
-from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kconnect import tuning
-from kconnect.lp.highs import SolverFailure
-from kconnect.lp.node_program import Block, NodeProgram, Solved
-from kconnect.model.arrays import Flags, Floats, Longs, floats
+from kconnect.lp.block import Block
+from kconnect.lp.explorer import Explorer, Oracle
+from kconnect.lp.frontier import FREE, Frontier, Node
+from kconnect.model.arrays import Flags, Floats
 from kconnect.model.clock import Clock
-
-_FREE = -1
-_WHOLE = 1e-6
-
-
-class Oracle(Protocol):
-    """What the program asks of the problem."""
-
-    def refuse(self, chosen: Flags) -> Block | None:
-        """Rows that a 0/1 point violates, or None if it is a solution."""
-
-    def separate(self, x: Floats) -> Block:
-        """Rows that a fractional point violates, if it finds any."""
-
-    def report(self, bound: float, nodes: int) -> None:
-        """Hears of progress."""
-
-    @property
-    def limit(self) -> float:
-        """The cost up to which a solution is still of interest."""
 
 
 class Reached(NamedTuple):
@@ -46,45 +25,7 @@ class Reached(NamedTuple):
     nodes: int
 
 
-@dataclass(order=True)
-class _Node:
-    """`fixed` holds 0, 1 or `_FREE` by column. The node was made by moving `column` by `step`."""
-
-    bound: float
-    number: int
-    fixed: NDArray[np.int8] = field(compare=False)
-    column: int = field(default=-1, compare=False)
-    step: float = field(default=0.0, compare=False)
-
-
-class _Gains:
-    """By how much the bound has risen for each unit that a column was moved, down and up."""
-
-    def __init__(self, count: int) -> None:
-        self._total, self._times = np.zeros((2, count, 2))
-
-    def record(self, column: int, step: float, gain: float) -> None:
-        self._total[column, int(step > 0)] += max(gain, 0.0) / max(abs(step), _WHOLE)
-        self._times[column, int(step > 0)] += 1
-
-    def are_known(self, columns: Longs) -> Flags:
-        return np.asarray(self._times[columns].min(axis=1) >= tuning.BRANCHING.reliable)
-
-    def expected(self, columns: Longs, x: Floats) -> Floats:
-        usual = (self._total.sum(axis=0) + 1e-300) / (self._times.sum(axis=0) + 1e-9)
-        times = self._times[columns]
-        return floats(
-            np.where(times > 0, self._total[columns] / times.clip(1), usual) * np.column_stack([x, 1 - x])
-        )
-
-
-def _merit(gains: Floats) -> Floats:
-    """Both children must gain."""
-    relative = gains / (gains.max() or 1.0)
-    return floats(relative.clip(1e-3).prod(axis=1))
-
-
-class _Tree:
+class Tree:
     def __init__(
         self,
         costs: Floats,
@@ -94,136 +35,44 @@ class _Tree:
         oracle: Oracle,
         scale: float,
         clock: Clock,
+        most_nodes: float,
     ) -> None:
-        self._costs, self._oracle, self._scale, self._clock = costs, oracle, scale, clock
-        self._gains, self._open, self.nodes = _Gains(len(costs)), list[_Node](), 0
-        self._settled = np.where(forced, 1, _FREE).astype(np.int8)
-        """What holds in the whole tree. The program has only the columns that were free when it was made."""
-        self._root: tuple[float, Floats] | None = None
-        self._columns = np.ones(len(costs), dtype=bool)
-        self._rebuild(rows, likely)
+        settled, self._oracle = np.where(forced, 1, FREE).astype(np.int8), oracle
+        self._frontier = Frontier(Node(0.0, 0, settled.copy()), lambda: oracle.limit, most_nodes)
+        self._leader = Explorer(costs, likely, rows, oracle, self._frontier, settled, scale, clock)
+        self._idle: SimpleQueue[Explorer] = SimpleQueue()
+        self._needs_explorer = False
 
-    def _rebuild(self, rows: Block, likely: Flags) -> None:
-        free, ones = self._settled == _FREE, self._settled == 1
-        free[np.flatnonzero(self._columns)[0]] = True  # A program needs a column.
-        rows, likely = rows.on(free[self._columns], ones[self._columns]), likely[free[self._columns]]
-        likely[0] = True
-        self._columns, self._ones = free, ones & ~free
-        self._offset = float(self._costs[self._ones].sum())
-        self._program = NodeProgram(self._costs[free], likely, rows, self._scale, self._clock)
+    def explore(self) -> Reached:
+        """Leads, until nothing is open or the tree has its most nodes."""
+        frontier = self._frontier
+        try:
+            node = frontier.take(wait=True)
+            while node is not None:
+                node = frontier.replace(node, self._leader.children(node), dive=True)
+                if self._needs_explorer:
+                    self._idle.put(self._leader.forked())
+                    self._needs_explorer = False
+                node = node or frontier.take(wait=True)
+        finally:
+            frontier.close()
+        return Reached(math.inf if (least := frontier.least) > self._oracle.limit else least, frontier.taken)
 
-    def explore(self, most_nodes: float) -> float:
-        """Returns the least bound that is still open."""
-        node: _Node | None = _Node(0.0, 0, self._settled.copy())
-        while node is not None and self.nodes < most_nodes:
-            self.nodes += 1
-            children = self._children(node) if node.bound <= self._oracle.limit else []
-            node = children.pop() if children else None
-            for child in children:
-                heapq.heappush(self._open, child)
-            if node is None and self._open and self._open[0].bound <= self._oracle.limit:
-                node = heapq.heappop(self._open)
-        return math.inf if node is None else self._least(node)
-
-    def _least(self, node: _Node) -> float:
-        return min(node.bound, self._open[0].bound) if self._open else node.bound
-
-    def _children(self, node: _Node) -> list[_Node]:
-        """The one to dive into comes last."""
-        if self._root is not None:
-            self._fix_by_reduced_cost(self._settled, *self._root)
-            if (self._settled == _FREE).sum() < tuning.BRANCHING.rebuild_below * self._columns.sum() - 50:
-                self._rebuild(self._program.rows, self._program.core)
-        decided = self._settled != _FREE
-        if (node.fixed + self._settled == 1)[decided & (node.fixed != _FREE)].any():
-            return []
-        node.fixed[decided] = self._settled[decided]
-        if (found := self._tightened(node)) is None:
-            return []
-        x, reduced = found
-        if self._root is None:
-            self._root = node.bound, reduced
-        self._fix_by_reduced_cost(node.fixed, node.bound, reduced)
-        self._program.slim(reduced[self._columns])
-        if (column := self._choice(node, x)) is None:
-            return [node]
-        children = []
-        for value in (1, 0) if x[column] < 0.5 else (0, 1):
-            fixed = node.fixed.copy()
-            fixed[column] = value
-            children.append(_Node(node.bound, -2 * self.nodes - value, fixed, column, value - x[column]))
-        return children
-
-    def _fix_by_reduced_cost(self, fixed: NDArray[np.int8], bound: float, reduced: Floats) -> None:
-        hopeless = (fixed == _FREE) & (bound + np.abs(reduced) > self._oracle.limit)
-        fixed[hopeless] = reduced[hopeless] < 0
-
-    def _solved(self) -> Solved:
-        bound, x, reduced = self._program.solve(self._oracle.limit - self._offset)
-        whole_x, whole_reduced = floats(self._ones), np.zeros(len(self._costs))
-        whole_reduced[self._columns] = reduced
-        if x is not None:
-            whole_x[self._columns] = x
-        return Solved(bound + self._offset, None if x is None else whole_x, whole_reduced)
-
-    def _tightened(self, node: _Node) -> tuple[Floats, Floats] | None:
-        """Cuts until that stops paying. Returns x and the reduced costs, or None if the node is done with."""
-        own, last = node.fixed[self._columns], -math.inf
-        self._program.confine(floats(own == 1), floats(own != 0))
-        while True:
-            self._oracle.report(self._least(node), self.nodes)
-            before, (bound, x, reduced) = node.bound, self._solved()
-            if node.column >= 0:
-                self._gains.record(node.column, node.step, min(bound, self._oracle.limit) - before)
-            node.bound, node.column = bound, -1
-            if x is None:
-                return None
-            if self._program.recall(x[self._columns]):
-                continue
-            if np.abs(x - x.round()).max() > _WHOLE:
-                stalled = bound - last < tuning.BRANCHING.least_closed * (self._oracle.limit - bound)
-                last = bound
-                if stalled or not self._add(self._oracle.separate(x)):
-                    return x, reduced
-            elif (rows := self._oracle.refuse(x > 0.5)) is None:
-                # Rounding errors times a very high cost could still hide a cheaper design.
-                is_exact = np.array_equal(x, x.round())
-                return None if is_exact or bound > self._oracle.limit else (x, reduced)
-            elif not (rows.slack(x) < -_WHOLE).any() or not self._add(rows):
-                raise SolverFailure("HiGHS returned a point that violates its own rows")
-
-    def _add(self, rows: Block) -> int:
-        return self._program.add(rows.on(self._columns, self._ones))
-
-    def _choice(self, node: _Node, x: Floats) -> int | None:
-        """None if reduced costs have just fixed all that were fractional."""
-        apart = np.abs(x - x.round()) * (node.fixed == _FREE)
-        if not apart.any():
-            return None
-        columns = np.flatnonzero(apart >= min(_WHOLE, apart.max()))
-        gains = self._gains.expected(columns, x[columns])
-        order = np.lexsort((-self._costs[columns], -_merit(gains).round(3)))
-        tried = order[~self._gains.are_known(columns[order])][: tuning.BRANCHING.look_ahead(self.nodes)]
-        if len(tried) and len(columns) > 1:
-            room, places = self._oracle.limit - node.bound, np.cumsum(self._columns) - 1
-            ahead = self._program.looking_ahead(places[columns[tried]], self._oracle.limit - self._offset)
-            gains[tried] = (ahead + self._offset - node.bound).clip(0, room)
-            for column, (down, up) in zip(columns[tried].tolist(), gains[tried].tolist(), strict=True):
-                self._gains.record(column, -x[column], down)
-                self._gains.record(column, 1 - x[column], up)
-            gains[~self._gains.are_known(columns) & ~np.isin(np.arange(len(columns)), tried)] = 0.0
-        return int(columns[_merit(gains).argmax()])
-
-
-def branch_and_cut(
-    costs: Floats,
-    forced: Flags,
-    likely: Flags,
-    rows: Block,
-    oracle: Oracle,
-    scale: float,
-    clock: Clock,
-    most_nodes: float,
-) -> Reached:
-    tree = _Tree(costs, forced, likely, rows, oracle, scale, clock)
-    return Reached(tree.explore(most_nodes), tree.nodes)
+    def help(self, going_on: Callable[[], bool]) -> bool:
+        """Works beside the leader while `going_on` and there is work, and says whether there was any."""
+        try:
+            explorer = self._idle.get_nowait()
+        except Empty:
+            self._needs_explorer = True
+            return False
+        frontier = self._frontier
+        node = first = frontier.take(wait=False)
+        try:
+            while node is not None:
+                node = frontier.replace(node, explorer.children(node), dive=(staying := going_on()))
+                if node is None and staying:
+                    node = frontier.take(wait=False)
+        except BaseException as failure:  # The node stays in hand, so the bound still holds.
+            frontier.close(failure)
+        self._idle.put(explorer)
+        return first is not None

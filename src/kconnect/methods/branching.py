@@ -1,13 +1,15 @@
 """What the tree asks during branch-and-cut: rows, whether a point is a design, and when to stop."""
 
+import copy
 import math
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 
 from kconnect import tuning
 from kconnect.flow.separation import violated_cuts
-from kconnect.lp.node_program import Block
+from kconnect.lp.block import Block
 from kconnect.lp.point import Point
 from kconnect.lp.relaxation import cost_scale
 from kconnect.lp.separation import risk_rows
@@ -61,9 +63,15 @@ class DesignOracle:
         self._error = TOLERANCE * max(run.design.total, run.proof.bound)
         """Rounding errors go with the scale, and so with the first design and not with the bound."""
 
+    def forked(self) -> Self:
+        other = copy.copy(self)
+        other._rng = self._rng.spawn(1)[0]
+        return other
+
     def block(self, rows: Rows) -> Block:
         problem = self._run.problem
-        return Block(Coefficients(rows, problem.n).entries(self._edges), right_hand_sides(rows, problem))
+        entries = Coefficients(rows, problem.n).entries(self._edges)
+        return Block(entries, right_hand_sides(rows, problem), len(self._edges))
 
     def _cuts(self, point: Point) -> Rows:
         """The rows of the requirement itself that a point violates: none exactly if it violates none."""
@@ -107,11 +115,9 @@ class DesignOracle:
         """The few rows that cut x off by the greatest distance."""
         if len(rows) <= (most := tuning.BRANCHING.rows_per_round(self._run.problem.n)):
             return rows
-        (edge, row, value), rhs = self.block(rows)
-        violation = rhs - np.bincount(row, value * x[edge], len(rows))
-        return rows.take(
-            np.argsort(-violation / np.sqrt(1 + np.bincount(row, value**2, len(rows))), kind="stable")[:most]
-        )
+        block = self.block(rows)
+        length = np.sqrt(1 + np.bincount(block.entries.row, block.entries.value**2, len(rows)))
+        return rows.take(np.argsort(block.slack(x) / length, kind="stable")[:most])
 
     @property
     def limit(self) -> float:

@@ -14,7 +14,7 @@ from kconnect import tuning
 from kconnect.lp.highs import SolverFailure
 from kconnect.lp.point import Point
 from kconnect.lp.relaxation import Relaxation
-from kconnect.lp.tree import branch_and_cut
+from kconnect.lp.tree import Tree
 from kconnect.methods.branching import DesignOracle, Restart
 from kconnect.methods.tightening import strengthen
 from kconnect.model.arrays import Floats
@@ -39,7 +39,14 @@ class _Survivors(NamedTuple):
     gap: float
 
 
-def exact(run: Run, relaxation: Relaxation, on_point: Callable[[Point], object], most_nodes: float) -> None:
+class Following(NamedTuple):
+    """Who hears of each fractional solution, and of each tree before it is explored."""
+
+    on_point: Callable[[Point], object] = lambda _: None
+    on_tree: Callable[[Tree], object] = lambda _: None
+
+
+def exact(run: Run, relaxation: Relaxation, following: Following, most_nodes: float) -> None:
     """Improves the run's design and bound, up to a proof unless the tree outgrows `most_nodes`."""
     limits, proof = tuning.BRANCHING, _proof_of(relaxation)
     likely = len(run.design) + limits.likely_per_node * run.problem.n
@@ -49,12 +56,12 @@ def exact(run: Run, relaxation: Relaxation, on_point: Callable[[Point], object],
     # patience at the root, and by a short run on the likeliest edges.
     if most_nodes > limits.scouting_nodes and len(survivors.edges) >= limits.wide_gap * likely:
         if run.settings.stronger_rows:
-            strengthen(run, relaxation, most_nodes, on_point, limits.root_patience)
+            strengthen(run, relaxation, most_nodes, following.on_point, limits.root_patience)
         proof = _proof_of(relaxation)
         scouted = _survivors(run, proof, likely)
-        _branch(run, relaxation.rows, proof, on_point, scouted, likely, limits.scouting_nodes)
+        _branch(run, relaxation.rows, proof, following, scouted, likely, limits.scouting_nodes)
         survivors = _survivors(run, proof, most_edges)
-    while not _branch(run, relaxation.rows, proof, on_point, survivors, most_edges, most_nodes):
+    while not _branch(run, relaxation.rows, proof, following, survivors, most_edges, most_nodes):
         if most_nodes < math.inf:
             return
         most_edges *= limits.growth
@@ -67,7 +74,7 @@ def _branch(
     run: Run,
     rows: Rows,
     proof: Proof,
-    on_point: Callable[[Point], object],
+    following: Following,
     survivors: _Survivors,
     most_edges: int,
     most_nodes: float,
@@ -80,22 +87,24 @@ def _branch(
         restart_below = proof.bound + gap / 2 if crowded else -math.inf
         if run.best is None:
             restart_below = run.to_beat
-        oracle = DesignOracle(run, edges, rows, ceiling, restart_below, on_point)
+        oracle = DesignOracle(run, edges, rows, ceiling, restart_below, following.on_point)
         likely = edges.best_at_each_node(
             reduced, run.problem.requirement.k + tuning.BRANCHING.likely_beyond_k
         )
+        likely |= edges.among(run.design)
+        tree = Tree(
+            edges.cost,
+            reduced <= -gap,
+            likely,
+            oracle.block(rows),
+            oracle,
+            oracle.scale,
+            run.clock,
+            most_nodes,
+        )
+        following.on_tree(tree)
         try:
-            ending = branch_and_cut(
-                edges.cost,
-                reduced <= -gap,
-                likely | edges.among(run.design),
-                oracle.block(rows),
-                oracle,
-                oracle.scale,
-                run.clock,
-                most_nodes,
-            )
-            oracle.report(*ending, last=True)
+            oracle.report(*tree.explore(), last=True)
         except Restart:
             run.clock.check()
             survivors = _survivors(run, proof, most_edges)

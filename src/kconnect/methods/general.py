@@ -7,8 +7,9 @@ from typing import NamedTuple
 from kconnect import tuning
 from kconnect.lp.oriented import Oriented, suits
 from kconnect.lp.relaxation import Relaxation
+from kconnect.methods.crew import Crew
 from kconnect.methods.dive import dive
-from kconnect.methods.exact import exact
+from kconnect.methods.exact import Following, exact
 from kconnect.methods.guaranteed import relax
 from kconnect.methods.tightening import cutting_round, strengthen
 from kconnect.methods.tiled import by_tiles, suits_tiles
@@ -98,16 +99,13 @@ def _dive_and_branch(run: Run, improver: Improver, relaxation: Relaxation, effor
 
 
 def _is_narrow(run: Run) -> bool:
-    edges = len(run.design)
-    return (
-        run.best is not None
-        and (run.cost - run.lower_bound) * edges < tuning.BRANCHING.narrow_gap * run.design.total
-    )
+    return run.is_within(tuning.BRANCHING.narrow_gap)
 
 
 def _branch(run: Run, improver: Improver, relaxation: Relaxation, most_nodes: float) -> None:
-    with run.phase("branch-and-cut"), improver.meanwhile():
-        exact(run, relaxation, improver.guide_from_tree, most_nodes)
+    crew = Crew(run)
+    with run.phase("branch-and-cut"), improver.meanwhile(unless=crew.help):
+        exact(run, relaxation, Following(improver.guide_from_tree, crew.join), most_nodes)
 
 
 def _search_from(run: Run, improver: Improver, relaxation: Relaxation, sweeps: float) -> None:

@@ -30,6 +30,10 @@ class Entries(NamedTuple):
     row: Ints
     value: Ints
 
+    @staticmethod
+    def room_for(count: int) -> "Entries":
+        return Entries(*np.empty((3, count), dtype=np.int32))
+
 
 class _Lookup(NamedTuple):
     """Node v's memberships are start[v]:start[v + 1], by set: twice the set, plus 1 if written ~v."""
@@ -120,10 +124,6 @@ def _walk(
     return used
 
 
-def _room_for(count: int) -> Entries:
-    return Entries(*(np.empty(count, dtype=np.int32) for _ in range(3)))
-
-
 class Coefficients:
     """Some rows, indexed by node. Node n stands for one that is in no set."""
 
@@ -153,7 +153,7 @@ class Coefficients:
     def entries(self, edges: Edges) -> Entries:
         ends = ints(edges.u), ints(edges.v), longs(edges.key)
         y, dual, room = np.zeros(len(self._lookup.kind)), np.empty(len(edges)), 16 * len(edges)
-        while (used := _walk(self._lookup, *ends, self._mode, y, dual, out := _room_for(room))) > room:
+        while (used := _walk(self._lookup, *ends, self._mode, y, dual, out := Entries.room_for(room))) > room:
             room = used
         return Entries(*(column[:used] for column in out))
 
@@ -172,5 +172,5 @@ class Coefficients:
 
     def _dual_values(self, u: Ints, v: Ints, key: Longs, mode: int, y: Floats) -> Floats:
         dual = np.empty(len(u))
-        _walk(self._lookup, ints(u), ints(v), longs(key), mode, floats(y), dual, _room_for(0))
+        _walk(self._lookup, ints(u), ints(v), longs(key), mode, floats(y), dual, Entries.room_for(0))
         return dual

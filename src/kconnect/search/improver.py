@@ -1,6 +1,7 @@
 """Steers the search: where it starts, when it starts afresh, and how it keeps the best of each try."""
 
 import contextlib
+from collections.abc import Callable
 
 import numpy as np
 
@@ -89,8 +90,13 @@ class Improver:
             self._run.clock.check()
             sweeps -= self._round(self._run.threads)
 
-    def meanwhile(self) -> contextlib.AbstractContextManager[None]:
-        return contextlib.nullcontext() if self._tries_failures else self._run.meanwhile(self._round)
+    def meanwhile(
+        self, unless: Callable[[int], bool] = lambda _: False
+    ) -> contextlib.AbstractContextManager[None]:
+        """Searches on the spare threads, each time that `unless` has had no use for so many."""
+        if self._tries_failures:
+            return contextlib.nullcontext()
+        return self._run.meanwhile(lambda threads: unless(threads) or self._round(threads))
 
     def _rounded(self, point: Point, noise: float) -> Edges:
         """Prunes the point's edges, least value first. The best design joins them so that they are enough."""

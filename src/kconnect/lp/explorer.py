@@ -1,0 +1,204 @@
+"""Works on one node of a branching tree at a time: solves it, cuts, and splits it in two.
+
+A column is branched on by what that gained before, or by looking ahead while too little is known.
+"""
+
+import copy
+import math
+from collections import deque
+from typing import Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kconnect import tuning
+from kconnect.lp.block import Block
+from kconnect.lp.frontier import FREE, Frontier, Node
+from kconnect.lp.highs import SolverFailure
+from kconnect.lp.node_program import NodeProgram, Solved
+from kconnect.model.arrays import Flags, Floats, Longs, floats
+from kconnect.model.clock import Clock
+
+_WHOLE = 1e-6
+
+
+class Oracle(Protocol):
+    """What the program asks of the problem."""
+
+    def refuse(self, chosen: Flags) -> Block | None:
+        """Rows that a 0/1 point violates, or None if it is a solution."""
+
+    def separate(self, x: Floats) -> Block:
+        """Rows that a fractional point violates, if it finds any."""
+
+    def report(self, bound: float, nodes: int) -> None:
+        """Hears of progress."""
+
+    def forked(self) -> Self:
+        """One for another thread."""
+
+    @property
+    def limit(self) -> float:
+        """The cost up to which a solution is still of interest."""
+
+
+class _Gains:
+    """By how much the bound has risen for each unit that a column was moved, down and up."""
+
+    def __init__(self, count: int) -> None:
+        self._total, self._times = np.zeros((2, count, 2))
+
+    def record(self, column: int, step: float, gain: float) -> None:
+        self._total[column, int(step > 0)] += max(gain, 0.0) / max(abs(step), _WHOLE)
+        self._times[column, int(step > 0)] += 1
+
+    def are_known(self, columns: Longs) -> Flags:
+        return np.asarray(self._times[columns].min(axis=1) >= tuning.BRANCHING.reliable)
+
+    def expected(self, columns: Longs, x: Floats) -> Floats:
+        usual = (self._total.sum(axis=0) + 1e-300) / (self._times.sum(axis=0) + 1e-9)
+        times = self._times[columns]
+        return floats(
+            np.where(times > 0, self._total[columns] / times.clip(1), usual) * np.column_stack([x, 1 - x])
+        )
+
+
+def _merit(gains: Floats) -> Floats:
+    """Both children must gain."""
+    relative = gains / (gains.max() or 1.0)
+    return floats(relative.clip(1e-3).prod(axis=1))
+
+
+class Explorer:
+    """One thread's program. Those forked from it share its rows, and what it knows of the columns."""
+
+    def __init__(
+        self,
+        costs: Floats,
+        likely: Flags,
+        rows: Block,
+        oracle: Oracle,
+        frontier: Frontier,
+        settled: NDArray[np.int8],
+        scale: float,
+        clock: Clock,
+    ) -> None:
+        self._costs, self._oracle, self._scale, self._clock = costs, oracle, scale, clock
+        self._frontier, self._gains = frontier, _Gains(len(costs))
+        self._settled = settled
+        """What holds in the whole tree. The program has only the columns that were free when it was made."""
+        self._root: tuple[float, Floats] | None = None
+        self._news = deque[Block]()
+        self._all_news = [self._news]
+        """For each explorer of the tree, the rows that the others have found since it last looked."""
+        self._columns = np.ones(len(costs), dtype=bool)
+        self._rebuild(rows, likely)
+
+    def forked(self) -> "Explorer":
+        """One for another thread. Only this one's thread may ask, between two nodes."""
+        other = copy.copy(self)
+        other._oracle, other._settled = self._oracle.forked(), self._settled.copy()
+        other._program, other._news = self._program.copied(), deque(maxlen=tuning.BRANCHING.unread_rounds)
+        self._all_news.append(other._news)
+        return other
+
+    def _rebuild(self, rows: Block, likely: Flags) -> None:
+        free, ones = self._settled == FREE, self._settled == 1
+        free[np.flatnonzero(self._columns)[0]] = True  # A program needs a column.
+        rows, likely = rows.on(free[self._columns], ones[self._columns]), likely[free[self._columns]]
+        likely[0] = True
+        self._columns, self._ones = free, ones & ~free
+        self._offset = float(self._costs[self._ones].sum())
+        self._program = NodeProgram(self._costs[free], likely, rows, self._scale, self._clock)
+
+    def children(self, node: Node) -> list[Node]:
+        """The one to dive into comes last."""
+        if self._root is not None:
+            self._fix_by_reduced_cost(self._settled, *self._root)
+            if (self._settled == FREE).sum() < tuning.BRANCHING.rebuild_below * self._columns.sum() - 50:
+                self._rebuild(self._program.rows, self._program.core)
+        if self._news:
+            news = Block.joined(*(self._news.popleft() for _ in range(len(self._news))))
+            self._program.pool(news.on(self._columns, self._ones))
+        decided = self._settled != FREE
+        if (node.fixed + self._settled == 1)[decided & (node.fixed != FREE)].any():
+            return []
+        node.fixed[decided] = self._settled[decided]
+        if (found := self._tightened(node)) is None:
+            return []
+        x, reduced = found
+        if self._root is None:
+            self._root = node.bound, reduced
+        self._fix_by_reduced_cost(node.fixed, node.bound, reduced)
+        self._program.slim(reduced[self._columns])
+        if (column := self._choice(node, x)) is None:
+            return [node]
+        children = []
+        for value in (1, 0) if x[column] < 0.5 else (0, 1):
+            fixed = node.fixed.copy()
+            fixed[column] = value
+            children.append(Node(node.bound, -2 * node.number - value, fixed, column, value - x[column]))
+        return children
+
+    def _fix_by_reduced_cost(self, fixed: NDArray[np.int8], bound: float, reduced: Floats) -> None:
+        hopeless = (fixed == FREE) & (bound + np.abs(reduced) > self._oracle.limit)
+        fixed[hopeless] = reduced[hopeless] < 0
+
+    def _solved(self) -> Solved:
+        bound, x, reduced = self._program.solve(self._oracle.limit - self._offset)
+        whole_x, whole_reduced = floats(self._ones), np.zeros(len(self._costs))
+        whole_reduced[self._columns] = reduced
+        if x is not None:
+            whole_x[self._columns] = x
+        return Solved(bound + self._offset, None if x is None else whole_x, whole_reduced)
+
+    def _tightened(self, node: Node) -> tuple[Floats, Floats] | None:
+        """Cuts until that stops paying. Returns x and the reduced costs, or None if the node is done with."""
+        own, last = node.fixed[self._columns], -math.inf
+        self._program.confine(floats(own == 1), floats(own != 0))
+        while True:
+            self._oracle.report(self._frontier.least, node.number)
+            before, (bound, x, reduced) = node.bound, self._solved()
+            if node.column >= 0:
+                self._gains.record(node.column, node.step, min(bound, self._oracle.limit) - before)
+            node.bound, node.column = bound, -1
+            if x is None:
+                return None
+            if self._program.recall(x[self._columns]):
+                continue
+            if np.abs(x - x.round()).max() > _WHOLE:
+                stalled = bound - last < tuning.BRANCHING.least_closed * (self._oracle.limit - bound)
+                last = bound
+                if stalled or not self._add(self._oracle.separate(x)):
+                    return x, reduced
+            elif (rows := self._oracle.refuse(x > 0.5)) is None:
+                # Rounding errors times a very high cost could still hide a cheaper design.
+                is_exact = np.array_equal(x, x.round())
+                return None if is_exact or bound > self._oracle.limit else (x, reduced)
+            elif not (rows.slack(x) < -_WHOLE).any() or not self._add(rows):
+                raise SolverFailure("HiGHS returned a point that violates its own rows")
+
+    def _add(self, rows: Block) -> int:
+        for news in self._all_news:
+            if news is not self._news:
+                news.append(rows)
+        return self._program.add(rows.on(self._columns, self._ones))
+
+    def _choice(self, node: Node, x: Floats) -> int | None:
+        """None if reduced costs have just fixed all that were fractional."""
+        apart = np.abs(x - x.round()) * (node.fixed == FREE)
+        if not apart.any():
+            return None
+        columns = np.flatnonzero(apart >= min(_WHOLE, apart.max()))
+        gains = self._gains.expected(columns, x[columns])
+        order = np.lexsort((-self._costs[columns], -_merit(gains).round(3)))
+        tried = order[~self._gains.are_known(columns[order])][: tuning.BRANCHING.look_ahead(node.number)]
+        if len(tried) and len(columns) > 1:
+            room, places = self._oracle.limit - node.bound, np.cumsum(self._columns) - 1
+            ahead = self._program.looking_ahead(places[columns[tried]], self._oracle.limit - self._offset)
+            gains[tried] = (ahead + self._offset - node.bound).clip(0, room)
+            for column, (down, up) in zip(columns[tried].tolist(), gains[tried].tolist(), strict=True):
+                self._gains.record(column, -x[column], down)
+                self._gains.record(column, 1 - x[column], up)
+            gains[~self._gains.are_known(columns) & ~np.isin(np.arange(len(columns)), tried)] = 0.0
+        return int(columns[_merit(gains).argmax()])

@@ -1,0 +1,27 @@
+"""Shares the spare threads between the branching tree and the search."""
+
+from kconnect import tuning
+from kconnect.lp.tree import Tree
+from kconnect.run import Run
+
+
+class Crew:
+    """The tree gets most of their time while a proof is in reach. Otherwise the design has more to gain."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._search_until = run, 0.0
+        self._tree: Tree | None = None
+
+    def join(self, tree: Tree) -> None:
+        self._tree = tree
+
+    def help(self, threads: int) -> bool:
+        """Works on the tree for a while, or else returns False because it is the search's turn."""
+        run, tree, limits, began = self._run, self._tree, tuning.BRANCHING, self._run.now()
+        if tree is None or began < self._search_until or not run.is_within(limits.gap_in_reach):
+            return False
+        until = began + limits.helping_seconds
+        with run.clock.pool(threads) as pool:
+            helped = any(list(pool.map(tree.help, [lambda: run.now() < until] * threads)))
+        self._search_until = run.now() + limits.searching_share * (run.now() - began)
+        return helped
