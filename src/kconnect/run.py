@@ -199,11 +199,14 @@ class Run:
     @contextlib.contextmanager
     def meanwhile(self, search: Callable[[int], object]) -> Iterator[None]:
         """Keeps calling `search` during the block, with the number of spare threads, if there are any."""
+        if not self.has_spare_threads:
+            yield
+            return
         over = threading.Event()
 
         def repeat() -> None:
             over.wait(tuning.TIMING.search_beside_after)
-            while self.has_spare_threads and not over.is_set() and self.clock.reason is None:
+            while not over.is_set() and self.clock.reason is None:
                 search(self.threads - 1)
 
         with self.clock.pool(1) as pool:

@@ -15,6 +15,8 @@ class Sizes:
 
     all_pairs_at_once: int = 500
     """Up to this many points, looking at every pair is quicker than importing SciPy for its k-d tree."""
+    opening_in_parallel: int = 1000
+    """On fewer nodes, the first bound and the first pruning are over before a second thread has started."""
     renumbered_points: int = 15_000
     """From here on, numbering the nodes by place halves the flows' time, through the processor's cache."""
     small_program: int = 500
@@ -259,6 +261,8 @@ class Search:
     """The nearest k and this many more at each node are priced."""
     choices_beyond_k: int = 5
     """Of those, k and this many more of least reduced cost are what the search may add."""
+    least_shared_work: float = 10
+    """In edges of the design at full depth. A round on fewer is over before more threads have started."""
     fitting_rounds: int = 8
     """Of the nodes' prices. More change them too little to matter."""
     weight_of_dear_edges: float = 0.2

@@ -27,7 +27,8 @@ def even_queries(requirement: Requirement, order: Indices) -> Queries:
     # A node with fewer nodes before it than it needs paths is paired with each of them. If only edges
     # fail, one earlier node can take every path.
     paired = rank < (needs if requirement.node_failures else 1)
-    later, earlier = (order[i] for i in np.tril_indices(int(paired.sum()), -1))
+    first = np.arange(np.count_nonzero(paired))
+    later, earlier = (order[i] for i in (first[:, None] > first).nonzero())
     fanned = np.flatnonzero(~paired & (needs > 0))
     source = ints(np.concatenate([later, fanned]))
     return Queries(

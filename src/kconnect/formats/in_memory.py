@@ -1,8 +1,9 @@
 """Reads the objects of NetworkX, pandas, GeoPandas, NumPy and SciPy, and leaves them unchanged."""
 
 import sys
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,18 @@ from kconnect.model.metric import Metric
 from kconnect.model.network import Network
 
 
+@dataclass(frozen=True)
+class EdgeRows:
+    """Rows of (u, v), then a cost or a mapping of attributes. Bare pairs are passed over."""
+
+    nodes: list[Hashable]
+    rows: list[tuple[Any, ...]]
+
+
 def name_of(thing: object) -> str | None:
     """What to call an object in a message, or None if it is of no kind that is read."""
+    if isinstance(thing, EdgeRows):
+        return "avail"
     if _is(thing, "networkx", "Graph"):
         return "the graph"
     if _is(thing, "pandas", "DataFrame") or _is(thing, "geopandas", "GeoSeries"):
@@ -37,6 +48,8 @@ def read(thing: Any, source: Source) -> Draft:
         return _from_array(thing, source)
     if _is(thing, "networkx", "Graph"):
         return _from_graph(thing, source)
+    if isinstance(thing, EdgeRows):
+        return _from_rows(thing, source)
     if is_map(thing):
         return _from_map(thing, source)
     if not _is(thing, "pandas", "DataFrame"):
@@ -73,6 +86,23 @@ def _from_graph(graph: Any, source: Source) -> Draft:
     crs = str(graph.graph.get("crs") or "") or None
     for_osmnx = crs is not None and graph.is_multigraph()
     return Draft(nodes, edges, name=str(graph.name), exact_ids=True, crs=crs, for_osmnx=for_osmnx)
+
+
+def _from_rows(listed: EdgeRows, source: Source) -> Draft:
+    """As in a graph, an edge starts at its earlier node, unless `undirected` is to match opposite arcs."""
+    places = [place for place, row in enumerate(listed.rows, 1) if len(row) > 2]
+    rows, rank = [listed.rows[place - 1] for place in places], dict(zip(listed.nodes, count()))
+    sources, targets, data = ([row[at] for row in rows] for at in (0, 1, -1))
+    if not source.options.undirected:
+        for row in [
+            row for row, (u, v) in enumerate(zip(sources, targets, strict=True)) if rank[u] > rank[v]
+        ]:
+            sources[row], targets[row] = targets[row], sources[row]
+    columns = {(name := source.options.weight or "weight"): data}
+    if any(issubclass(kind, Mapping) for kind in set(map(type, data))):
+        columns = columns_of([each if isinstance(each, Mapping) else {name: each} for each in data])
+    nodes = Table(source.name, {}, _numbers(listed.nodes), "node", (listed.nodes,))
+    return Draft(nodes, Table(source.name, columns, places, "edge", (sources, targets)), exact_ids=True)
 
 
 def table_of(frame: Any, name: str) -> Table:

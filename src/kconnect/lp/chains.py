@@ -5,24 +5,21 @@ Along a string of clusters the relaxation is content with k/2 across every gap, 
 inside the host adds what it lacks of (k + 1)/2 to the violation, and the host's slack counts against it.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from kconnect import tuning
-from kconnect.compiled.decorators import inlined, kernel
 from kconnect.flow.attachment import by_attachment
 from kconnect.flow.ball import ball
 from kconnect.flow.cuts import Cuts, failing_cuts, nodes_of, other_side
 from kconnect.flow.maxflow import Digraph
+from kconnect.lp.nests import best_nests
 from kconnect.lp.point import NearCuts, Point
-from kconnect.model.arrays import Flags, Floats, Longs, floats, ints, longs
-from kconnect.model.ragged import Ragged, spans
+from kconnect.model.arrays import Floats, Longs, ints, longs
+from kconnect.model.ragged import Ragged, offsets, spans
 from kconnect.model.requirement import FAN, Queries
 from kconnect.proof.rows import Kind, Rows
 
 _LEAST_GAIN = 0.02
-_MOST_GAPS = 200
 
 
 def chain_rows(point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generator, budget: int) -> Rows:
@@ -35,20 +32,15 @@ def chain_rows(point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generat
     useful = np.flatnonzero(gain > 1e-4)
     by_host = Ragged.grouped(host_of[useful], useful, len(hosts))
     promising = np.flatnonzero(np.bincount(host_of, gain, len(hosts)) > needed)
-    chains = []
-    for host in rng.permutation(promising)[: tuning.STRONGER_ROWS.chain_rows(point.problem.n)]:
-        mine = by_host[host][:_MOST_GAPS]
-        parts, total = _best_chain(hosts[host], gaps.sets.take(mine), int(hosts.start[host]), gain[mine])
-        if total > needed[host]:
-            chains.append(parts)
-    return Rows.of(Kind.CHAIN, Ragged.joined(chains), [len(parts) for parts in chains])
+    tried = rng.permutation(promising)[: tuning.STRONGER_ROWS.chain_rows(point.problem.n)]
+    return _best_chains(hosts, tried, by_host.take(tried), gaps.sets, gain, needed[tried])
 
 
 def _hosts(
     point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generator, budget: int
 ) -> tuple[Ragged, Floats]:
     """Sides of cuts, and the hosts of known chains, with their slack. A few large ones are complements."""
-    n, chains = point.problem.n, known.take(known.kind == Kind.CHAIN)
+    n, chains = point.problem.n, known.take(known.are(Kind.CHAIN))
     listed = Ragged(chains.sets.start[chains.first], chains.sets.items)
     first = np.unique(longs(listed.owner) * n + nodes_of(listed.items), return_index=True)[1]
     old = Rows.cuts(Ragged.grouped(listed.owner[first], listed.items[first], len(chains)))
@@ -91,60 +83,16 @@ def _weak_cuts(point: Point, hosts: Ragged) -> Cuts:
     return failing_cuts(graph, queries, enough=lambda held: held > 20 * size, keep=True)
 
 
-def _best_chain(members: Longs, gaps: Ragged, first: int, gain: Floats) -> tuple[Ragged, float]:
-    """The parts between the nested gaps of most gain, and that gain. A gap names members from `first` on."""
-    far, closure = np.zeros((2, len(gaps), len(members)), dtype=bool)
-    closure[gaps.owner, nodes_of(gaps.items) - first] = True
-    far[gaps.owner, nodes_of(gaps.items) - first] = gaps.items >= 0
-    own_far, own_near = far & (members >= 0), ~closure & (members >= 0)
-    usable = np.flatnonzero(own_far.any(axis=1) & own_near.any(axis=1))
-    order = usable[np.argsort(-far.sum(axis=1)[usable], kind="stable")]
-    total, before = np.zeros(len(gaps)), np.full(len(gaps), -1)
-    _nest(_Gaps(*map(_words, (far, closure, own_far, own_near))), order, floats(gain), total, before)
-    nest = [int(total.argmax())] if len(gaps) else [-1]
-    while nest[-1] >= 0:
-        nest.append(int(before[nest[-1]]))
-    low, high = longs(far[nest[:-1]].sum(axis=0)), longs(closure[nest[:-1]].sum(axis=0))
-    member, part = np.repeat(np.arange(len(members)), high - low + 1), spans(low, high - low + 1)
+def _best_chains(
+    hosts: Ragged, tried: Longs, of_tried: Ragged, gaps: Ragged, gain: Floats, needed: Floats
+) -> Rows:
+    """For each host that is tried, the parts between its nested gaps of most gain, if that is enough."""
+    nests = best_nests(hosts, tried, of_tried, gaps, gain)
+    good = tried[nests.gain > needed]
+    place, counts = spans(hosts.start[good], hosts.sizes[good]), nests.gaps[nests.gain > needed] + 1
+    before = offsets(counts)[:-1].repeat(hosts.sizes[good])
+    low, listings = nests.low[place] + before, nests.high[place] - nests.low[place] + 1
+    members, part = hosts.items[place].repeat(listings), spans(low, listings)
     # Only a node's first listing may say that it is in the hub as well.
-    listed = np.where(part == low[member], members[member], nodes_of(members[member]))
-    return Ragged.grouped(part, listed, len(nest)), float(total.max(initial=0.0))
-
-
-class _Gaps(NamedTuple):
-    """A row of bits for each gap: its far side, that with its cut, and each side's nodes outside the hub."""
-
-    far: Longs
-    closure: Longs
-    own_far: Longs
-    own_near: Longs
-
-
-def _words(sets: Flags) -> Longs:
-    padded = np.zeros((len(sets), -(-sets.shape[1] // 64) * 64), dtype=bool)
-    padded[:, : sets.shape[1]] = sets
-    return np.packbits(padded, axis=1).view(np.int64)
-
-
-@inlined
-def _follows(gaps: _Gaps, inner: int, outer: int) -> bool:
-    """Whether one gap can come just beyond another. The part between them must keep a node to itself."""
-    between = 0
-    for word in range(gaps.far.shape[1]):
-        if gaps.far[inner, word] & ~gaps.far[outer, word]:
-            return False
-        if gaps.closure[inner, word] & ~gaps.closure[outer, word]:
-            return False
-        between |= gaps.own_near[inner, word] & gaps.own_far[outer, word]
-    return between != 0
-
-
-@kernel
-def _nest(gaps: _Gaps, order: Longs, gain: Floats, total: Floats, before: Longs) -> None:
-    """For each gap, the most gain of a nest that ends in it, and the gap before it there."""
-    for place, gap in enumerate(order):
-        best = 0.0
-        for outer in order[:place]:
-            if total[outer] > best and _follows(gaps, gap, outer):
-                best, before[gap] = total[outer], outer
-        total[gap] = best + gain[gap]
+    listed = np.where(part == low.repeat(listings), members, nodes_of(members))
+    return Rows.of(Kind.CHAIN, Ragged.grouped(part, listed, int(counts.sum())), counts)

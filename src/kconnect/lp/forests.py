@@ -22,7 +22,7 @@ def forest_rows(relaxation: Relaxation) -> Rows:
     """For the sets Γ whose partitions into many parts prove the most."""
     limits, y = tuning.STRONGER_ROWS, relaxation.y
     rows, worth = relaxation.rows.take(np.arange(len(y))), Counter[tuple[int, ...]]()
-    for row in np.flatnonzero((rows.kind == Kind.PARTITION) & (rows.counts >= limits.many_parts) & (y > 0)):
+    for row in np.flatnonzero(rows.are(Kind.PARTITION) & (rows.counts >= limits.many_parts) & (y > 0)):
         members = rows.sets[rows.first[row]]
         worth[tuple(sorted(members[members < 0].tolist()))] += y[row] * relaxation.rhs[row]
     chosen = worth.most_common(limits.partition_removals(relaxation.problem.n))

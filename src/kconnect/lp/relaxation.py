@@ -99,21 +99,24 @@ class Relaxation:
 
     def add_columns(self, edges: Edges) -> None:
         self._program.add_columns(np.repeat(edges.cost, self._WIDTH), self._entries(self.rows, edges))
-        self._by_column = np.pad(self._by_column, (0, len(edges) * self._WIDTH))
+        self._by_column = np.append(self._by_column, np.zeros(len(edges) * self._WIDTH))
         self.columns = Edges.joined([self.columns, edges])
-        self.x, self.reduced = np.pad(self.x, (0, len(edges))), np.pad(self.reduced, (0, len(edges)))
+        self.x, self.reduced = (np.append(each, np.zeros(len(edges))) for each in (self.x, self.reduced))
 
     def add_rows(self, rows: Rows) -> int:
         """Adds the rows that are new and ask for something, and returns how many."""
-        hashes, first = np.unique(rows.hashes(), return_index=True)
-        rows = rows.take(np.sort(first[~contains(np.sort(self._hashes), hashes)]))
-        rhs = right_hand_sides(rows, self.problem)
+        if not len(rows):
+            return 0
+        hashes, new = rows.hashes(), np.zeros(len(rows), dtype=bool)
+        new[np.unique(hashes, return_index=True)[1]] = True
+        new &= ~contains(np.sort(self._hashes), hashes)
+        rhs = right_hand_sides(rows := rows.take(new), self.problem)
         asking = ask_something(rows, rhs)
-        rows, rhs = rows.take(asking), rhs[asking]
+        rows, rhs, hashes = rows.take(asking), rhs[asking], hashes[new][asking]
         if len(rows):
             self._program.add_rows(rhs, self._entries(rows, self.columns))
             self.rows, self.rhs = Rows.joined([self.rows, rows]), np.concatenate([self.rhs, rhs])
-            self._hashes = np.concatenate([self._hashes, rows.hashes()])
+            self._hashes = np.concatenate([self._hashes, hashes])
             self._age = np.concatenate([self._age, np.zeros(len(rows), dtype=np.int64)])
         return len(rows)
 
@@ -153,7 +156,7 @@ class Relaxation:
         degree_row = np.diff(self.rows.sets.start[self.rows.first]) <= 1
         stale = (self._age >= self.separator.max_age) & ~degree_row
         if self._lean:
-            stale |= self._program.loose_rows() & ~np.isin(self.rows.kind, (Kind.CUT, Kind.PORTS))
+            stale |= self._program.loose_rows() & ~self.rows.are(Kind.CUT) & ~self.rows.are(Kind.PORTS)
         many = stale.sum() > len(stale) // tuning.SEPARATION.purge_one_in
         if many and self.value > self._value_at_last_purge * (1 + 1e-9):
             self._value_at_last_purge = self.value

@@ -21,7 +21,6 @@ class Crew:
         if tree is None or began < self._search_until or not run.is_within(limits.gap_in_reach):
             return False
         until = began + limits.helping_seconds
-        with run.clock.pool(threads) as pool:
-            helped = any(list(pool.map(tree.help, [lambda: run.now() < until] * threads)))
+        helped = any(run.clock.map(threads, tree.help, [lambda: run.now() < until] * threads))
         self._search_until = run.now() + limits.searching_share * (run.now() - began)
         return helped

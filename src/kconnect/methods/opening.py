@@ -1,6 +1,8 @@
 """What every method starts from: a valid design and a valid bound, quickly."""
 
 import contextlib
+import operator
+from functools import partial
 
 import numpy as np
 
@@ -63,15 +65,18 @@ def open_run(run: Run) -> None:
         _fit_to_ports(run)
         run.offer_bound(tree_proof)
         return
-    with run.clock.pool(1) as pool:
-        bound = pool.submit(_bound_by_degrees, run, degrees, rhs)
-        # The support may hold free edges that serve no purpose, so an equal cost is an improvement too.
-        run.offer(prune(problem, run.support, run.clock, quick=True), even_if_dearer=True)
+    steps = partial(_bound_by_degrees, run, degrees, rhs), partial(_prune_support, run)
+    proof, _ = run.clock.map(1 + (problem.n >= tuning.SIZES.opening_in_parallel), operator.call, steps)
     if requirement.risks is not None and requirement.risks.on_single_failures:
         run.offer(Rerouter(problem, run.support, run.rng, run.clock).built())
     _fit_to_ports(run)
-    if (proof := bound.result()) is not None:
+    if proof is not None:
         run.offer_bound(proof)
+
+
+def _prune_support(run: Run) -> None:
+    """It may hold free edges that serve no purpose, so an equal cost is an improvement too."""
+    run.offer(prune(run.problem, run.support, run.clock, quick=True), even_if_dearer=True)
 
 
 def _bound_by_degrees(run: Run, degrees: Rows, rhs: Floats) -> Proof | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kconnect.model.arrays import Flags, Floats, Indices, Ints, Longs, floats, ints, longs
+from kconnect.model.ragged import Ragged, spans
 
 BATCH = 1 << 18
 """About how many candidates are in memory at a time."""
@@ -32,7 +33,7 @@ class Edges:
     @staticmethod
     def joined(parts: Iterable["Edges"]) -> "Edges":
         every = [NO_EDGES, *parts]
-        return Edges(*(np.concatenate([getattr(p, f) for p in every]) for f in ("key", "u", "v", "cost")))
+        return Edges(*map(np.concatenate, zip(*((p.key, p.u, p.v, p.cost) for p in every), strict=True)))
 
     @staticmethod
     def union(*parts: "Edges") -> "Edges":
@@ -52,17 +53,16 @@ class Edges:
 
     @property
     def ends(self) -> Ints:
-        return np.column_stack([self.u, self.v])
+        ends = np.empty((len(self.u), 2), dtype=self.u.dtype)
+        ends[:, 0], ends[:, 1] = self.u, self.v
+        return ends
 
     def best_at_each_node(self, score: Floats, count: int) -> Flags:
         """Marks the edges that are among the `count` of lowest score at one of their ends."""
-        order = np.argsort(score, kind="stable")
+        order, best = score.argsort(kind="stable"), np.zeros(len(self), dtype=bool)
         node = self.ends[order].ravel()
-        by_node = np.argsort(node, kind="stable")
-        sizes = np.bincount(node)
-        place = np.arange(len(node)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-        best = np.zeros(len(self), dtype=bool)
-        best[order[by_node[place < count] // 2]] = True
+        at = Ragged.grouped(node, order.repeat(2), int(node.max(initial=0)) + 1)
+        best[at.items[spans(at.start[:-1], np.minimum(at.sizes, count))]] = True
         return best
 
 
@@ -73,7 +73,7 @@ def contains(ordered: Longs, keys: Longs) -> Flags:
     """Whether each key is in a sorted array."""
     if not len(ordered):
         return np.zeros(len(keys), dtype=bool)
-    found: Flags = ordered[np.minimum(np.searchsorted(ordered, keys), len(ordered) - 1)] == keys
+    found: Flags = ordered[np.minimum(ordered.searchsorted(keys), len(ordered) - 1)] == keys
     return found
 
 

@@ -2,10 +2,13 @@
 
 import contextlib
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 from kconnect.model.outcome import StoppedBy
+
+T = TypeVar("T")
 
 
 class Stopped(BaseException):
@@ -24,6 +27,13 @@ class Clock:
     def pool(self, threads: int) -> ThreadPoolExecutor:
         """Threads for this run's work."""
         return ThreadPoolExecutor(threads, thread_name_prefix=self._prefix)
+
+    def map(self, threads: int, function: Callable[..., T], *arguments: Iterable[Any]) -> list[T]:
+        """Like `map`, on that many threads. With one, that is the caller's."""
+        if threads == 1:
+            return list(map(function, *arguments))
+        with self.pool(threads) as pool:
+            return list(pool.map(function, *arguments))
 
     def check_interrupt(self) -> None:
         """Like `check`, but only on this run's threads, and only if its user has interrupted it."""

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from kconnect.model.arrays import Flags, Floats, Indices, Ints, Longs, ints, longs
+from kconnect.model.candidates import contains
 from kconnect.model.network import Network, Status
 from kconnect.model.wording import counted, listed
 
 
 def marked(network: Network, *statuses: Status) -> Longs:
     """The edges that have one of the statuses."""
-    return longs(np.flatnonzero(np.isin(network.status, statuses)))
+    wanted = np.array([status in statuses for status in sorted(Status)])
+    return longs(wanted[network.status].nonzero()[0])
 
 
 def pair_keys(network: Network, edges: Indices) -> Longs:
@@ -24,7 +26,7 @@ def pair_keys(network: Network, edges: Indices) -> Longs:
 
 def beside(network: Network, edges: Indices, others: Indices) -> Flags:
     """Whether each edge joins the same pair as one of the others."""
-    return np.isin(pair_keys(network, edges), pair_keys(network, others))
+    return contains(np.sort(pair_keys(network, others)), pair_keys(network, edges))
 
 
 def cheapest_of_each_pair(network: Network, edges: Longs, costs: Floats, kinds: Longs | None = None) -> Longs:

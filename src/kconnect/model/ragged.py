@@ -1,4 +1,7 @@
-"""A list of integer lists, held in two arrays."""
+"""A list of integer lists, held in two arrays.
+
+A small problem spends most of its time on NumPy's overhead here, which is least in the methods of arrays.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -6,20 +9,25 @@ from typing import Any, Self
 
 import numpy as np
 
-from kconnect.model.arrays import Flags, Floats, Indices, Ints, Longs, floats, ints, longs
+from kconnect.model.arrays import Flags, Floats, Indices, Ints, Longs, floats, longs
 
 
 def offsets(sizes: Indices | Sequence[int]) -> Longs:
     """Where each of several runs starts, followed by where the last one ends."""
     start = np.zeros(len(sizes) + 1, dtype=np.int64)
-    np.cumsum(sizes, out=start[1:])
+    np.add.accumulate(sizes, dtype=np.int64, out=start[1:])
     return start
 
 
 def spans(first: Indices, sizes: Indices) -> Longs:
     """The ranges from each of `first`, of the given sizes, one after another."""
-    start = offsets(sizes)
-    return longs(np.arange(start[-1]) + np.repeat(first - start[:-1], sizes))
+    return _spans(first, sizes, offsets(sizes))
+
+
+def _spans(first: Indices, sizes: Indices, start: Longs) -> Longs:
+    places: Longs = (first - start[:-1]).repeat(sizes)
+    places += np.arange(len(places))
+    return places
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +50,7 @@ class Ragged:
     def grouped(cls, owner: Indices, items: Indices, count: int) -> Self:
         """The items of each of `count` owners, in their given order."""
         # NumPy sorts short integers in linear time.
-        order = np.argsort(owner.astype(np.uint16) if count <= 1 << 16 else owner, kind="stable")
+        order = (owner.astype(np.uint16) if count <= 1 << 16 else owner).argsort(kind="stable")
         return cls(offsets(np.bincount(owner, minlength=count)), longs(items[order]))
 
     @classmethod
@@ -63,17 +71,19 @@ class Ragged:
     @property
     def owner(self) -> Ints:
         """The list that each item is in."""
-        return ints(np.repeat(np.arange(len(self)), self.sizes))
+        return np.arange(len(self), dtype=np.int32).repeat(self.sizes)
 
     def take(self, which: Indices | Flags) -> Self:
         first = self.start[:-1][which]
-        sizes = self.start[1:][which] - first
-        return type(self)(offsets(sizes), self.items[spans(first, sizes)])
+        if not len(self.items):
+            return self.empty(len(first))
+        start = offsets(sizes := self.start[1:][which] - first)
+        return type(self)(start, self.items[_spans(first, sizes, start)])
 
     def sums(self, values: Indices | Flags) -> Longs:
         """The total of a value an item, for each list. It wraps round on overflow."""
-        running = offsets(longs(values))
-        return running[self.start[1:]] - running[self.start[:-1]]
+        running = offsets(longs(values))[self.start]
+        return running[1:] - running[:-1]
 
     def totals(self, values: Floats) -> Floats:
         """The total of a real value an item, for each list."""

@@ -2,12 +2,15 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from kconnect.formats.common.arcs import one_of_each_opposite
 from kconnect.formats.common.options import ReadOptions
+from kconnect.formats.in_memory import EdgeRows
 from kconnect.formats.joining.candidates import placed_among
 from kconnect.formats.reading import read_candidates
 from kconnect.model.edges import joined, marked, pair_keys, with_edges
@@ -32,7 +35,7 @@ def on_nodes_of(network: Network, candidates: Network) -> Network:
     place = np.zeros(len(candidates.nodes), dtype=np.int32)
     place[list(drawn)] = list(drawn.values())
     place[named] = indices_of([candidates.nodes[node] for node in named], network, "the list of candidates")
-    if len(np.unique(place)) < len(place):
+    if len(set(place.tolist())) < len(place):
         # One node under two names, such as its id and its label, can make a loop of a candidate.
         u, v = place[candidates.ends].T
         may_split = False if candidates.loose is None else candidates.loose
@@ -54,12 +57,14 @@ def _rows(avail: Any) -> list[Row]:
         raise InputError(f"avail must be a collection of edges, not {avail!r}")
     if isinstance(avail, Mapping):
         return [(*_row(pair)[:2], value) for pair, value in avail.items()]
-    return [_row(item) for item in avail]
+    rows = list(avail)
+    are_tuples = set(map(type, rows)) == {tuple} and min(map(len, rows)) > 1
+    if are_tuples and _PLAIN.issuperset(map(type, chain.from_iterable(rows))):
+        return rows
+    return [_row(item) for item in rows]
 
 
 def _row(item: Any) -> Row:
-    if type(item) is tuple and len(item) > 1 and _PLAIN.issuperset(map(type, item)):
-        return item
     row = tuple(item) if isinstance(item, Iterable) and not isinstance(item, Mapping) else ()
     if len(row) < 2 or not all(isinstance(end, Hashable) and end is not None for end in row[:2]):
         raise InputError(
@@ -70,23 +75,16 @@ def _row(item: Any) -> Row:
 
 def of_rows(avail: Any, options: ReadOptions) -> Network:
     """Rows with data are read as a graph's edges are. Bare pairs cost their distance, or else 1."""
-    import networkx as nx
-
     rows = _rows(avail)
-    nodes = list(dict.fromkeys(end for row in rows for end in row[:2]))
+    nodes = list(dict.fromkeys(chain.from_iterable(map(itemgetter(0, 1), rows))))
     pairs = [row for row in rows if len(row) == 2]
     if options.undirected:
         pairs = [pairs[kept] for kept in one_of_each_opposite(pairs, [0.0] * len(pairs))[0]]
     bare = Network.from_edges(pairs, nodes)
-    described = [(u, v, rest[-1]) for u, v, *rest in rows if rest]
-    if not described:
+    if len(pairs) == len(rows):
         return bare
-    graph = nx.MultiDiGraph() if options.undirected else nx.MultiGraph()
-    graph.add_nodes_from(nodes)
-    name = options.weight or "weight"
-    graph.add_edges_from((u, v, dict(d) if isinstance(d, Mapping) else {name: d}) for u, v, d in described)
     kept = {name: getattr(options, name) for name in ("weight", "status", "undirected", "circuits")}
-    network = read_candidates(graph, ReadOptions(**kept))
+    network = read_candidates(EdgeRows(nodes, rows), ReadOptions(**kept))
     notes = [*network.notes, *bare.notes]
     if len(bare.ends):
         note = f"Found no cost for {counted(len(bare.ends), 'candidate')}, and used the distance, or else 1."

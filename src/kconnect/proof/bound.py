@@ -45,7 +45,7 @@ class Pricer:
         self._problem, self._rows = problem, rows
         self._coefficients = Coefficients.of(rows, problem)
         error = _EPSILON * (2 * self._coefficients.depth + 32)
-        delta = np.where(rows.kind == Kind.PORTS, -error, error)
+        delta = np.where(rows.are(Kind.PORTS), -error, error)
         self._y_for_edges, self._y_for_rhs = y * (1 - delta), y * (1 - 2 * delta)
 
     def reduced_costs(self, edges: Edges) -> Floats:
@@ -57,7 +57,7 @@ class Pricer:
 
     def below(self, margin: float) -> Iterator[tuple[Edges, Floats, int]]:
         """In batches: the candidates of reduced cost under `margin`, those costs, and how many it saw."""
-        n, y = self._problem.n, self._y_for_edges * np.where(self._rows.kind == Kind.INFLOW, 2, 1)
+        n, y = self._problem.n, self._y_for_edges * np.where(self._rows.are(Kind.INFLOW), 2, 1)
         potential = self._coefficients.envelope(ints(np.arange(n)), ints(np.full(n, n)), y)
         ceiling = Ceiling(potential, lambda u, v: self._coefficients.envelope(u, v, y), margin)
         for batch in self._problem.candidates.under(ceiling):

@@ -50,7 +50,7 @@ def entries_by_role(rows: Rows, n: int, edges: Edges) -> Entries:
 
 
 def dual_values_in_best_role(rows: Rows, coefficients: Coefficients, edges: Edges, y: Floats) -> Floats:
-    inflow = 2 * y * (rows.kind == Kind.INFLOW)
+    inflow = 2 * y * (rows.are(Kind.INFLOW))
     as_arc = np.maximum(
         *(coefficients.directed().dual_values(arcs, inflow) for arcs in _both_directions(edges))
     )

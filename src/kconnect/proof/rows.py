@@ -48,7 +48,7 @@ class Rows:
     def of(kind: Kind, sets: Ragged, counts: Indices | Sequence[int], skips: Ragged | None = None) -> "Rows":
         """Rows of one kind, which take `counts` of the sets in turn."""
         skips = Ragged.empty(len(counts)) if skips is None else skips
-        return Rows(ints(np.full(len(counts), kind)), offsets(counts), sets, skips)
+        return Rows(np.full(len(counts), kind.value, dtype=np.int32), offsets(counts), sets, skips)
 
     @staticmethod
     def cuts(sets: Ragged, kind: Kind = Kind.CUT) -> "Rows":
@@ -71,6 +71,8 @@ class Rows:
 
     @staticmethod
     def joined(parts: Sequence["Rows"]) -> "Rows":
+        if len(parts := [part for part in parts if len(part)]) == 1:
+            return parts[0]
         return Rows(
             np.concatenate([ints([]), *(part.kind for part in parts)]),
             offsets(np.concatenate([longs([]), *(part.counts for part in parts)])),
@@ -87,17 +89,24 @@ class Rows:
 
     @property
     def row_of_set(self) -> Ints:
-        return ints(np.repeat(np.arange(len(self)), self.counts))
+        return np.arange(len(self), dtype=np.int32).repeat(self.counts)
+
+    def are(self, kind: Kind) -> Flags:
+        """NumPy takes several times as long to compare with a member of an enumeration as with its value."""
+        found: Flags = self.kind == kind.value
+        return found
 
     @property
     def by_role(self) -> Flags:
-        return np.asarray((self.kind == Kind.CORE) | (self.kind == Kind.INFLOW))
+        return self.are(Kind.CORE) | self.are(Kind.INFLOW)
 
     def failed(self, row: int) -> Failed:
         skips = self.skips[row]
         return tuple((skips[skips < _FIRST_GROUP // 2] - _FIRST_GROUP).tolist())
 
     def take(self, which: Indices | Flags) -> "Rows":
+        if which.dtype == bool and which.all():
+            return self
         first = self.first[:-1][which]
         counts = self.first[1:][which] - first
         sets = self.sets.take(spans(first, counts))
@@ -105,12 +114,13 @@ class Rows:
 
     def totals(self, by_set: Indices | Flags) -> Longs:
         """The sum of a value a set, for each row."""
-        return Ragged(self.first, longs(by_set)).sums(by_set)
+        return Ragged(self.first, by_set := longs(by_set)).sums(by_set)
 
     def hashes(self) -> Longs:
         """A hash of each row, for telling which are new."""
         by_set = scrambled(self.sets.sums(scrambled(self.sets.items)))
-        return self.totals(by_set) + self.skips.sums(scrambled(self.skips.items)) + self.kind
+        skipped = self.skips.sums(scrambled(self.skips.items)) if len(self.skips.items) else 0
+        return self.totals(by_set) + skipped + self.kind
 
 
 def skips_after(failed: Failed, risks: Risks) -> Longs:

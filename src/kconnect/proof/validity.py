@@ -24,7 +24,7 @@ from kconnect.proof.rows import Kind, Rows, skips_after
 def right_hand_sides(rows: Rows, problem: Problem) -> Floats:
     """What the chosen candidates must add up to in each row. No set may list a node twice."""
     requirement = problem.requirement
-    crossing = _from_existing(Rows.cuts(rows.sets), problem)
+    crossing = _from_existing(Rows.cuts(rows.sets), problem) if len(problem.existing) else 0
     cuts = _demands(rows.sets, requirement) - crossing
     if rows.by_role.any():
         kind = rows.kind[rows.row_of_set]
@@ -32,25 +32,25 @@ def right_hand_sides(rows: Rows, problem: Problem) -> Floats:
         cuts = np.where(kind == Kind.INFLOW, 2 * (_needs_inflow(rows.sets, requirement) - crossing), cuts)
     # Halving and rounding up is Chvátal's step. For a lone cut there is nothing to halve.
     halved = -((rows.skips.sizes - rows.totals(cuts)) // 2)
-    rhs = np.where(rows.kind == Kind.PARITY, halved, rows.totals(cuts) * (rows.counts == 1))
-    if len(others := np.flatnonzero((rows.kind == Kind.PARTITION) | (rows.kind == Kind.CHAIN))):
+    rhs = np.where(rows.are(Kind.PARITY), halved, rows.totals(cuts) * (rows.counts == 1))
+    if len(others := np.flatnonzero(rows.are(Kind.PARTITION) | rows.are(Kind.CHAIN))):
         chosen = rows.take(others)
         for i, row in enumerate(others):
             parts = [chosen.sets[s] for s in range(chosen.first[i], chosen.first[i + 1])]
             rhs[row] = (_chain if chosen.kind[i] == Kind.CHAIN else _partition)(parts, requirement)
         rhs[others] -= _from_existing(chosen, problem)
-    rhs *= (rows.kind == Kind.PARITY) | (rows.skips.sizes == 0)
-    if len(risky := np.flatnonzero((rows.kind == Kind.CUT) & (rows.counts == 1) & (rows.skips.sizes > 0))):
+    rhs *= rows.are(Kind.PARITY) | (rows.skips.sizes == 0)
+    if len(risky := np.flatnonzero(rows.are(Kind.CUT) & (rows.counts == 1) & (rows.skips.sizes > 0))):
         rhs[risky] = _after_failures(rows.take(risky), problem)
     members = rows.sets.items
     shapely = rows.totals(rows.sets.sums((members < 0) & ~requirement.fails[nodes_of(members)])) == 0
     shapely &= ~rows.by_role | (requirement.demands is None)
-    return np.where(rows.kind == Kind.PORTS, _ports(rows, requirement), floats(np.maximum(rhs, 0) * shapely))
+    return np.where(rows.are(Kind.PORTS), _ports(rows, requirement), floats(np.maximum(rhs, 0) * shapely))
 
 
 def ask_something(rows: Rows, rhs: Floats) -> Flags:
     """Marks the rows that are valid and that some set of candidates breaks."""
-    return np.asarray(np.where(rows.kind == Kind.PORTS, np.isfinite(rhs), rhs > 0))
+    return np.asarray(np.where(rows.are(Kind.PORTS), np.isfinite(rhs), rhs > 0))
 
 
 def _ports(rows: Rows, requirement: Requirement) -> Floats:

@@ -6,6 +6,7 @@ fixed order. So the result does not depend on the number of threads.
 
 import math
 from functools import cached_property
+from itertools import repeat
 from queue import Empty, Queue
 
 import numpy as np
@@ -66,8 +67,9 @@ class Search:
         least_covered = fewest * self._window_nodes
         regions = [self._region() for _ in range(min(most, max(fewest, n // least_covered)))]
         seeds = self._rng.integers(1 << 62, size=len(regions)).tolist()
-        with self._clock.pool(threads) as pool:
-            results = list(pool.map(lambda nodes, seed: self._improve(nodes, seed, depth), regions, seeds))
+        if self._on[: len(self._edges)].sum() * depth < tuning.SEARCH.least_shared_work:
+            threads = 1
+        results = self._clock.map(threads, self._improve, regions, seeds, repeat(depth))
         results.sort(key=lambda result: -result[0])
         self._make(Ragged.of(change for gain, change in results if gain >= 0 and len(change)))
         return sum(map(len, regions)) / max(n, least_covered)
