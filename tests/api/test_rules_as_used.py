@@ -6,7 +6,18 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from kconnect import Infeasible, InputError, InputWarning, Network, Undecided, augment, check, design, verify
+from kconnect import (
+    Infeasible,
+    InputError,
+    InputWarning,
+    Network,
+    Undecided,
+    augment,
+    check,
+    design,
+    routes,
+    verify,
+)
 
 DUCTED = [("s", "a", 1, "d"), ("a", "t", 1, ""), ("s", "b", 1, "d"), ("b", "t", 1, ""), ("s", "t", 9, "")]
 
@@ -105,3 +116,55 @@ def test_a_partial_design_never_passes_for_one_that_meets_k():
     assert verify(result.to_dict(), graph, offers)
     assert not verify(result.to_dict() | {"meets_k": True}, graph, offers)
     assert not verify(result.to_dict() | {"weak_spots": []}, graph, offers)
+
+
+HUGE = [2**31 - 1, 2**32 + 1, 10**30]
+
+
+@pytest.mark.parametrize("k", HUGE)
+@pytest.mark.parametrize("survive", ["nodes", "edges"])
+@pytest.mark.parametrize("rule", [{}, {"hubs": ["s"]}, {"hubs": ["s", "t"]}, {"risks": "srlg"}])
+def test_no_network_passes_a_huge_k(k, survive, rule):
+    found = check(graph_of(DUCTED), k, survive=survive, **rule)
+    assert (found.k, found.passes) == (k, False)
+
+
+@pytest.mark.parametrize("k", HUGE)
+@pytest.mark.parametrize("hubs", [[0], [0, 1]])
+def test_a_huge_k_has_no_design_that_reaches_hubs(k, hubs):
+    with pytest.raises(Infeasible) as raised:
+        design(nx.cycle_graph(4), k, hubs=hubs)
+    assert raised.value.highest_k == 2
+    forged = design(nx.cycle_graph(4), 1, hubs=hubs).to_dict() | {"k": k}
+    assert not verify(forged, nx.cycle_graph(4))
+
+
+@pytest.mark.parametrize("hubs", [None, [0]])
+def test_partial_cover_of_a_huge_k_builds_everything(hubs):
+    result = design(nx.cycle_graph(4), 10**30, hubs=hubs, partial=True)
+    assert (result.cost, result.meets_k) == (4, False)
+    assert verify(result, nx.cycle_graph(4))
+
+
+def test_partial_cover_does_not_try_every_set_for_a_huge_k():
+    with pytest.raises(InputError, match="every 20 of the 40 nodes and edges"):
+        design(nx.cycle_graph(20), 1000, connectivity={0: 1}, partial=True)
+
+
+@pytest.mark.parametrize("k", HUGE)
+def test_a_huge_k_gives_all_the_routes_there_are(k):
+    found = routes(nx.cycle_graph(4), 0, 2, k)
+    assert (found.k, len(found.paths), found.cut) == (k, 2, (1, 3))
+    assert len(routes(points(5), 0, 2, k).paths) == 4
+    with pytest.raises(InputError, match="at most 10,000"):
+        routes(nx.cycle_graph(4), 0, 2, k, partial=True)
+
+
+@pytest.mark.parametrize("huge", HUGE)
+def test_a_huge_need_or_limit_does_not_wrap_round(huge):
+    ring = nx.cycle_graph(4)
+    nx.set_node_attributes(ring, huge, "ports")
+    for limit in (huge, {0: huge}, "ports"):
+        assert design(ring, 2, max_degree=limit).cost == 4
+    for asked in ("sites", "connectivity"):
+        assert not check(ring, huge, hubs=[0], **{asked: {1: huge, 2: huge}}).passes

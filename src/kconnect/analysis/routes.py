@@ -28,8 +28,12 @@ from kconnect.model.network import Network, Status
 from kconnect.model.outcome import Routing, Rules, Survive
 from kconnect.posing.costs import all_pairs_of, edge_costs, with_cost_source, with_warnings
 from kconnect.posing.meaning import refuse_if_emptied
+from kconnect.posing.needs import unreachable_k
 from kconnect.posing.partial import every_candidate
 from kconnect.posing.risks import notes_on_risks
+
+_MOST_SHARING = 10_000
+"""Routes that may share are each found and listed, however small the network is."""
 
 
 def cheapest_routes(
@@ -46,6 +50,9 @@ def cheapest_routes(
     if start == end:
         raise InputError(f"a route needs two different nodes, but both ends are {network.nodes[start]!r}")
     node_failures, n = survive == "nodes", len(network.nodes)
+    asked, k = k, min(k, max(unreachable_k(network), _MOST_SHARING if rules.partial else 0))
+    if rules.partial and k < asked:
+        raise InputError(f"with {option('partial', True)} there are k routes, so k can be at most {k:,}")
     if not all_pairs:
         refuse_if_emptied(network)
     if all_pairs or not len(marked(network, Status.PLAIN, Status.CANDIDATE, Status.EXISTING)):
@@ -71,7 +78,7 @@ def cheapest_routes(
     return Routing(
         source=network.nodes[start],
         target=network.nodes[end],
-        k=k,
+        k=asked,
         survive=survive,
         paths=paths,
         costs=tuple(math.fsum(network.costs[path]) for path in found),

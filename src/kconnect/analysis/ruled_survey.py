@@ -13,6 +13,7 @@ from kconnect.model.errors import WeakSpot
 from kconnect.model.network import Network
 from kconnect.model.outcome import Rules, Survey, Survive
 from kconnect.posing.hubs import hub_nodes, requirement_with_hubs
+from kconnect.posing.needs import capped, unreachable_k
 from kconnect.posing.risks import most_groups
 from kconnect.posing.rules import Shaped, shaped
 
@@ -27,6 +28,7 @@ class _Inquiry:
         """What k comes to: for every node alike, or with the nodes' own needs."""
         network = replace(self._network, needs=None) if of_all else self._network
         requirement = requirement_with_hubs(network, k, self._survive, self._hubs, self._rules.hubs_fail)
+        requirement = capped(requirement, unreachable_k(network))
         nothing = Listed(len(network.nodes), ints(np.zeros((0, 2))), floats([]))
         return shaped(
             network, requirement, self._rules, self._hubs, self._groups, self._edges, longs([]), nothing

@@ -14,7 +14,7 @@ from kconnect.model.network import Network
 from kconnect.model.outcome import Rules, Survive
 from kconnect.model.requirement import Requirement
 from kconnect.posing.arguments import indices_of
-from kconnect.posing.needs import requirement_of
+from kconnect.posing.needs import MOST_PATHS, requirement_of
 
 
 def hub_names(hubs: Hubs | None) -> tuple[Hashable, ...]:
@@ -49,6 +49,7 @@ def requirement_with_hubs(
     """Each hub needs as much as any other node, so that every node's own need is what counts."""
     if not len(hubs):
         return requirement_of(network, k, survive)
+    k = min(k, MOST_PATHS)
     needs = needs_of(network, unset=k)
     needs[hubs] = min(k, np.delete(needs, hubs).max(initial=0))
     requirement = requirement_of(replace(network, needs=needs), k, survive)

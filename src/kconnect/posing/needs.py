@@ -15,7 +15,8 @@ from kconnect.model.outcome import Survive
 from kconnect.model.requirement import Requirement
 from kconnect.posing.arguments import indices_of, whole
 
-_MOST = int(np.iinfo(np.int32).max)
+MOST_PATHS = int(np.iinfo(np.int32).max)
+"""The highest need that an array holds. A higher one is as far out of reach, so it counts as this."""
 
 
 def stated(connectivity: Needs) -> dict[Hashable, int | None]:
@@ -30,7 +31,7 @@ def stated(connectivity: Needs) -> dict[Hashable, int | None]:
             return None
         if isinstance(value, float) and value.is_integer():
             value = int(value)
-        return min(whole(f"the connectivity of {node!r}", value, 0), _MOST)
+        return min(whole(f"the connectivity of {node!r}", value, 0), MOST_PATHS)
 
     return {node: need(node, value) for node, value in connectivity.items()}
 
@@ -47,7 +48,7 @@ def with_needs(network: Network, connectivity: Needs | None) -> Network:
 
 def requirement_of(network: Network, k: int, survive: Survive) -> Requirement:
     """What the nodes need. No node needs more than the second highest asks, since a path has two ends."""
-    k = min(k, _MOST)
+    k = min(k, MOST_PATHS)
     needs = needs_of(network, unset=k)
     if len(above := np.flatnonzero(needs > k)):
         raise InputError(
@@ -62,3 +63,8 @@ def capped(requirement: Requirement, k: int) -> Requirement:
     """The requirement with no node needing more than k."""
     k = min(k, requirement.k)
     return replace(requirement, k=k, needs=np.minimum(requirement.needs, k))
+
+
+def unreachable_k(network: Network) -> int:
+    """More paths than any two nodes can have, even with every pair built. A higher k asks for no more."""
+    return len(network.nodes) + len(network.ends) + 1

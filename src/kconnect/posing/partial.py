@@ -157,10 +157,12 @@ def _with_single_failures(offer: _Offer, real: int) -> tuple[Ragged, dict[int, i
     members = Ragged.joined(
         [*([] if asked.risks is None else [asked.risks.members]), singles, at.take(nodes)]
     )
-    if math.comb(len(members), asked.k - 2) > MOST_TRIED:
+    # Smaller sets are tried too, and those of half the members are the most numerous.
+    size = min(asked.k - 2, len(members) // 2)
+    if math.comb(len(members), size) > MOST_TRIED:
         raise InputError(
-            f"for k = {asked.k}, {option('partial', True)} with sites, needs by node, hubs or risk "
-            f"groups tries every {asked.k - 2} of the {len(members):,} nodes and edges, and the limit is "
+            f"for this k, {option('partial', True)} with sites, needs by node, hubs or risk "
+            f"groups tries every {size} of the {len(members):,} nodes and edges, and the limit is "
             f"{MOST_TRIED:,} such sets; k = 2 has no limit"
         )
     return members, dict(enumerate(nodes.tolist(), len(members) - len(nodes)))

@@ -37,7 +37,7 @@ from kconnect.posing.avail import on_nodes_of
 from kconnect.posing.costs import all_pairs_of, edge_costs, with_cost_source, with_warnings
 from kconnect.posing.hubs import hub_nodes, requirement_with_hubs, ties, with_hubs_found
 from kconnect.posing.meaning import as_built, holds_edges, is_adjacency, refuse_if_emptied
-from kconnect.posing.needs import stated, with_needs
+from kconnect.posing.needs import capped, stated, unreachable_k, with_needs
 from kconnect.posing.ports import limits_of
 from kconnect.posing.risks import notes_on_risks
 from kconnect.posing.rules import Shaped, between_hubs, shaped, with_ports
@@ -137,6 +137,7 @@ def pose(question: Question) -> Posed:
     network = with_cost_source(network, paid, pairs)
     if not rules.hubs and not rules.partial:
         _check_range(network, requirement, np.concatenate([existing, required, listed]))
+    requirement = capped(requirement, unreachable_k(network))
 
     candidates: Candidates
     if pairs:
