@@ -102,6 +102,19 @@ def test_a_list_with_no_edge_left_does_not_become_all_pairs(parsed):
             ask()
 
 
+def test_nor_does_a_list_with_no_circuits(saved):
+    links = saved("u,v,cost,n\na,b,1,0\nb,c,1,0\n")
+    with pytest.raises(InputError, match=r"edges is left.*2 rows where 'n' is 0"):
+        kconnect.design(links, 1, circuits="n")
+    assert kconnect.design(links, 1, circuits="n", all_pairs=True).cost == 2
+
+
+def test_nor_does_a_list_whose_edges_all_end_at_absent_nodes(saved):
+    links, nodes = saved("u,v\na,b\nb,c\n"), saved("id,status\na,built\nb,retired\nc,built\n", "nodes")
+    with pytest.raises(InputError, match=r"edges is left.*1 node.*and their edges"):
+        kconnect.design(links, 1, nodes=nodes, status={"retired": "absent"})
+
+
 @pytest.mark.parametrize("status", [None, {"retired": "absent"}])
 def test_the_error_for_no_edge_left_quotes_only_the_causes(saved, status):
     lines = saved(triangle("status", "retired", "retired"), "lines")

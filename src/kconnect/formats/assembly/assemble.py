@@ -21,6 +21,7 @@ from kconnect.formats.common.numbers import is_number
 from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.joining.drawn import is_drawn, joined_up
 from kconnect.formats.joining.misses import drawn_twice
+from kconnect.formats.joining.rings import with_rings
 from kconnect.formats.joining.tolerance import touching_in
 from kconnect.model import checks
 from kconnect.model.arrays import Flags, Floats, Ints, ints, longs
@@ -54,7 +55,8 @@ def assemble(
     marks = [statuses.of_edges(table, options) for table in tables]
     counts = np.concatenate([longs([]), *(circuits_of(table, options, notes) for table in tables)])
     network = _with_edges(blank, linked, ends, marks, roster)
-    counts[~_are_edges(network, notes)] = 0
+    proper = _are_edges(network, notes)
+    counts[~proper] = 0
     network = _with_matrix(network, drafts, roster)
     network = _with_nodes(network, points, stated, counts > 0, tables, roster)
     network = replace(
@@ -80,9 +82,11 @@ def assemble(
         found = without_opposites(found, options, own_notes)
         if options.circuits is None:
             own_notes += drawn_twice(found)
+        left = bool(kept.any())
         if gone:
             found = without_nodes(found, np.array([node in gone for node in found.nodes], dtype=bool))
-        return replace(found, notes=tuple(own_notes), emptied=bool(counts.any() and not kept.any()))
+            left = len(with_rings(found).ends) > 0
+        return replace(found, notes=tuple(own_notes), emptied=bool(proper.any()) and not left)
 
     built = up_to(Presence.THERE, (note for mark in marks for note in mark.built_notes))
     if not has_plans:

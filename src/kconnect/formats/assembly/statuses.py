@@ -204,7 +204,9 @@ def absent_nodes(table: Table, options: ReadOptions, notes: list[str]) -> Flags:
     for mark in _marks(table, options):
         if mark.meaning == "absent":
             absent[mark.rows] = True
-            notes.append(f"{table.name}: left out {_tally([mark], 'node')} and their edges, as asked.")
+            notes.append(
+                Omission(f"{table.name}: left out {_tally([mark], 'node')} and their edges, as asked.")
+            )
         elif mark.meaning is None and mark.sense in (Sense.PLANNED, Sense.GONE):
             doubted.append(mark)
     if doubted:
