@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from formats.samples import edges, noted, workbook
 
-from kconnect import read
+from kconnect import InputWarning, augment, read
 from kconnect.model.errors import InputError
 from kconnect.model.metric import Metric
 from kconnect.model.network import Status
@@ -141,6 +141,21 @@ def test_the_only_column_of_numbers_is_noted_where_distances_are_the_costs(saved
     network = read(links, nodes=sites)
     assert (noted(network, "'score' is not known as a cost"), network.warnings) == (True, ())
     assert not noted(read(links, nodes=sites, weight="score"), "'score'")
+
+
+def test_a_column_of_numbers_is_warned_of_though_its_first_cell_is_empty(parsed):
+    assert noted(parsed("u,v,score\na,b,\nb,c,90\n"), "each edge costs 1; --weight can name 'score'")
+
+
+@pytest.mark.parametrize(
+    ("nodes", "cost", "words"),
+    [("id\na\nb\nc\n", 1, "costs 1;"), ("id,x,y\na,0,0\nb,300,0\nc,0,400\n", 400, "costs the distance")],
+)
+def test_the_warning_says_what_candidates_with_no_cost_come_to(saved, nodes, cost, words):
+    network = read(saved("u,v\na,b\nb,c\n"), nodes=saved(nodes, "nodes"))
+    with pytest.warns(InputWarning, match=words):
+        result = augment(network, 2, saved("u,v,score\na,c,90\n", "offers"))
+    assert (result.cost, len(result.warnings)) == (cost, 1)
 
 
 def test_loops_go_and_parallel_edges_stay_with_their_attributes(parsed):

@@ -23,7 +23,7 @@ class Caution(str):
 
     topic: Topic | None
 
-    def __new__(cls, text: str, topic: Topic | None = None) -> "Caution":
+    def __new__(cls, text: str, topic: Topic | None = None) -> Self:
         caution = super().__new__(cls, text)
         caution.topic = topic
         return caution

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from kconnect.formats.assembly.costs import in_one_unit
+from kconnect.formats.assembly.costs import UnitCosts, in_one_unit
 from kconnect.formats.common.risk_groups import RiskGroups, groups_in
 from kconnect.formats.joining.candidates import in_system_of, with_drawn_candidates
 from kconnect.formats.joining.placing import Position, placed
@@ -245,7 +245,8 @@ def _one_network(question: Question) -> tuple[Network, bool]:
     notes = [
         str(note) if free and getattr(note, "topic", None) == "costs" else note for note in network.notes
     ]
-    notes = list(dict.fromkeys([*extra.notes, *notes]))
+    offered_notes = [note.within(network) if isinstance(note, UnitCosts) else note for note in extra.notes]
+    notes = list(dict.fromkeys([*offered_notes, *notes]))
     if extra.matrix is None and not len(extra.ends):
         notes.append(Caution("The list of candidates holds no edges."))
     both = replace(joined(network, extra), notes=tuple(notes))

@@ -7,17 +7,15 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from kconnect.formats.assembly import courses, map_ids, numberings, positions, statuses, systems
-from kconnect.formats.assembly.costs import common_unit, costs_of
+from kconnect.formats.assembly.costs import UnitCosts, common_unit, costs_of, numeric_columns
 from kconnect.formats.assembly.ids import reconcile
 from kconnect.formats.assembly.multiplicity import circuits_of, repeated, without_opposites
 from kconnect.formats.assembly.nodes import Roster
-from kconnect.formats.assembly.status_words import FLAGS
 from kconnect.formats.assembly.statuses import Presence, Statuses
 from kconnect.formats.common import shapes
-from kconnect.formats.common.columns import Names, heading, insist_on
+from kconnect.formats.common.columns import insist_on
 from kconnect.formats.common.draft import Draft, Table, stacked
 from kconnect.formats.common.limits import within
-from kconnect.formats.common.numbers import is_number
 from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.joining.drawn import is_drawn, joined_up
 from kconnect.formats.joining.misses import drawn_twice
@@ -245,26 +243,13 @@ def _with_matrix(network: Network, drafts: Sequence[Draft], roster: Roster) -> N
 def _warn_of_unit_costs(network: Network, tables: list[Table], roster: Roster) -> None:
     """Points out a column of numbers where every edge will cost 1, since it may be the cost."""
     if network.cost_source and (bare := int(np.isnan(network.costs).sum()) - len(network.cost_faults)):
-        note = f"With no length and no positions, {counted(bare, 'edge')} cost 1 each."
-        roster.notes.append(Caution(note, "costs"))
+        before = "With no length and no positions, each such edge costs "
+        roster.notes.append(UnitCosts.between(before, f" ({bare:,} in all)."))
     if network.cost_source or network.cost_faults:
         return
     for table in tables:
-        names = Names(table.columns, roster.options)
-        known = {
-            names.unnamed_index(),
-            names.named(roster.options.circuits),
-            *names.playing("status"),
-            *names.playing("circuits"),
-        }
-        columns = [
-            name
-            for name in table.columns
-            if name not in known
-            and heading(name).key not in FLAGS
-            and heading(name).words[-1:] not in (("id",), ("key",))
-        ]
-        if numeric := [name for name in columns if is_number(table.columns[name][0])]:
-            hint = f"{option('weight')} can name {listed(numeric)}"
-            note = f"{table.name}: no column is known as a cost, so each edge costs 1; {hint}."
-            roster.notes.append(Caution(note, "costs"))
+        if numeric := numeric_columns(table.columns, roster.options):
+            before = f"{table.name}: no column is known as a cost, so each edge costs "
+            roster.notes.append(
+                UnitCosts.between(before, f"; {option('weight')} can name {listed(numeric)}.")
+            )

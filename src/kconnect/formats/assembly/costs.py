@@ -40,6 +40,27 @@ class Costs:
     faults: dict[int, str] = field(default_factory=dict)
 
 
+class UnitCosts(Caution):
+    """A warning that edges cost 1. Candidates may yet get other costs from the network that they join."""
+
+    _around: tuple[str, str]
+
+    @classmethod
+    def between(cls, before: str, after: str) -> Caution:
+        """From the words before and after the cost."""
+        note = cls(f"{before}1{after}", "costs")
+        note._around = before, after
+        return note
+
+    def within(self, network: Network) -> Caution:
+        """What it comes to for candidates of that network."""
+        if network.matrix is not None:
+            return Caution("its entry in the matrix".join(self._around), "costs")
+        if network.points is not None and network.metric is not Metric.UNIT:
+            return Caution("the distance between its ends".join(self._around), "costs")
+        return self
+
+
 def costs_of(
     draft: Draft, table: Table, metric: Metric, unit: str, options: ReadOptions, notes: list[str]
 ) -> Costs:
