@@ -218,3 +218,39 @@ def test_the_headline_says_when_optimal_rests_on_branching(command):
     release = Path(__file__).parents[1] / "releases" / "8331d43"
     run = command(["verify", release / "written/branched.json", release / "inputs/scatter.csv"])
     assert "rests on branching" in run.out.splitlines()[0]
+
+
+@pytest.mark.parametrize("hubs", [None, ["f"]])
+@pytest.mark.parametrize("names", [["x", "y"], ["a", "e"], ["a", "c"], ["a", "a"], ["a"], []])
+def test_a_partial_result_must_name_the_nodes_that_are_stranded(hubs, names):
+    path = nx.path_graph("abcdef")
+    result = kconnect.design(path, 2, partial=True, hubs=hubs).to_dict()
+    (spot,) = (spot for spot in result["weak_spots"] if spot["cut"] == ["c"])
+    assert spot["stranded"] == ["a", "b"]
+    assert kconnect.verify(result, path)
+    spot["stranded"] = names
+    assert "which nodes are stranded" in kconnect.verify(result, path).reason
+
+
+def test_either_of_two_equal_pieces_may_be_the_stranded_one():
+    path = nx.path_graph("abcde")
+    result = kconnect.design(path, 2, partial=True).to_dict()
+    (spot,) = (spot for spot in result["weak_spots"] if spot["cut"] == ["c"])
+    for names, valid in (("ab", True), ("de", True), ("ae", False)):
+        spot["stranded"] = list(names)
+        assert kconnect.verify(result, path).valid == valid
+
+
+@pytest.mark.parametrize("survive", ["nodes", "edges"])
+@pytest.mark.parametrize("hubs", [None, [0]])
+def test_any_few_of_many_stranded_nodes_may_be_named(survive, hubs):
+    path = nx.path_graph(200)
+    result = kconnect.design(path, 2, survive=survive, partial=True, hubs=hubs).to_dict()
+    spot = next(
+        spot
+        for spot in result["weak_spots"]
+        if spot["stranded_count"] > len(spot["stranded"]) and "0" not in spot["stranded"]
+    )
+    for name, valid in (("199", True), ("1", False)):
+        spot["stranded"][0] = name
+        assert kconnect.verify(result, path).valid == valid

@@ -27,6 +27,7 @@ from kconnect.verification.claims import Claims
 from kconnect.verification.consistency import confirm_consistent
 from kconnect.verification.matching import chosen_candidates
 from kconnect.verification.stages import confirm_stages
+from kconnect.verification.weak_spots import confirm_weak_spots
 
 
 def verdict_on(claims: Claims, network: Network, sites: Sites | None) -> Finding:
@@ -177,9 +178,7 @@ def _confirm_design(claims: Claims, posed: Posed) -> tuple[float, Network]:
     _confirm_rules(claims, posed, chosen)
     found = survey(built, claims.k, claims.survive, posed.question.rules)
     if not claims.meets_k:
-        listed_spots = [spot.to_dict(claims.survive) for spot in found.weak_spots]
-        if _single(claims.weak_spots) != _single(listed_spots):
-            raise Rejected("the weak spots that it lists are not those that the design leaves")
+        confirm_weak_spots(claims.weak_spots, found)
     elif not found.passes and not found.weak_spots:
         raise Rejected(f"the design does not meet k = {claims.k}")
     elif not found.passes:
@@ -204,20 +203,6 @@ def _confirm_rules(claims: Claims, posed: Posed, chosen: Edges) -> None:
         raise Rejected(f"the design has more edges than are allowed at {node_names(posed.network, over)}")
     if not claims.meets_k and not is_enough(problem, chosen):
         raise Rejected("the design does not survive a failure that all the candidates together would")
-
-
-def _single(spots: list[Any]) -> Counter[str]:
-    """The spots of one failure or none. Larger ones are a sample, which may differ between listings."""
-    found = Counter[str]()
-    for spot in spots:
-        members = [spot.get(key) for key in ("cut", "edges", "risks")] if isinstance(spot, dict) else [None]
-        if not all(isinstance(each, list) for each in members):
-            raise InputError("the result is damaged: a weak spot lacks its members")
-        failed = [member for each in members for member in each or ()]
-        if len(failed) <= 1:
-            names = [sorted(map(str, member)) if isinstance(member, list) else member for member in failed]
-            found[repr((names, spot.get("stranded_count")))] += 1
-    return found
 
 
 def _certified_bound(claims: Claims, posed: Posed, true_cost: float) -> float:
