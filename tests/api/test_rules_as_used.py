@@ -168,3 +168,9 @@ def test_a_huge_need_or_limit_does_not_wrap_round(huge):
         assert design(ring, 2, max_degree=limit).cost == 4
     for asked in ("sites", "connectivity"):
         assert not check(ring, huge, hubs=[0], **{asked: {1: huge, 2: huge}}).passes
+
+
+def test_the_highest_k_ignores_the_ports():
+    with pytest.raises(Infeasible) as raised:
+        design(nx.complete_graph(5), 3, max_degree=2)
+    assert raised.value.highest_k == 3

@@ -69,7 +69,9 @@ class Infeasible(KconnectError, Noted):
     """No design exists, even with every candidate built.
 
     `cut` and `stranded` describe the worst of the `weak_spots`. `highest_k` is the most that the
-    candidates can give, and `max_cost_needed` the smallest `max_cost` that gives k, if one does.
+    candidates can give, up to k. It ignores `max_degree`, so with that it is only an upper limit, and is k
+    itself where the ports alone are at fault. `max_cost_needed` is the smallest `max_cost` that gives k, if
+    one does. It is None under `max_degree`.
     """
 
     def __init__(
