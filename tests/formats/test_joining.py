@@ -298,3 +298,29 @@ def test_a_table_of_named_edges_is_measured_along_its_courses(parsed):
     assert nx.get_edge_attributes(check(network).to_networkx(), "geometry") == {
         ("a", "b"): "LINESTRING (0 0,0 300,400 300)"
     }
+
+
+@pytest.mark.parametrize("by_site", [False, True])
+@pytest.mark.parametrize(
+    ("written", "other", "decimal", "half"),
+    [
+        ("1,250", "2,000.5", None, 625),
+        ("1,250", "2,5", None, 0.625),
+        ("1,250", "800", "point", 625),
+        ("1.250", "800", "comma", 625),
+        ("1 250 m", "800 m", None, 625),
+        ("1,250", "800", None, None),
+        ("2 km", "800 m", None, None),
+    ],
+)
+def test_pieces_share_a_second_amount_as_it_is_written(drawn, by_site, written, other, decimal, half):
+    middle = (10.1, 0)
+    lines = [line(A, B, cost=10, length=written), line(B, C, cost=7, length=other)]
+    network = read(drawn(*lines, *TOWNS, *([] if by_site else [point(*middle, name="m")])), decimal=decimal)
+    if by_site:
+        network = check(network, 1, sites=["a", middle]).network
+    halves = [
+        cell for cell, cost in zip(network.edge_columns["length"], network.costs, strict=True) if cost < 6
+    ]
+    assert halves == [half and pytest.approx(half)] * 2
+    assert noted(network, "'length' is left empty") == (half is None)

@@ -44,6 +44,8 @@ def assemble(
     roster = Roster(options, notes, elsewhere)
     roster.enrol(drafts)
     blank = replace(Network.from_edges([]), metric=stated or Metric.EUCLIDEAN, system=system)
+    if options.decimal is not None:  # Splitting a line reads the amounts that its pieces share.
+        blank = replace(blank, read_with={"decimal": options.decimal})
     courses.admit_unlisted(drafts, roster, blank.metric, touching_in(blank.metric, system))
     linked = [(draft, draft.edges) for draft in drafts if draft.edges]
     tables = [table for _, table in linked]
@@ -84,7 +86,7 @@ def assemble(
         if gone:
             found = without_nodes(found, np.array([node in gone for node in found.nodes], dtype=bool))
             left = len(with_rings(found).ends) > 0
-        return replace(found, notes=tuple(own_notes), emptied=bool(proper.any()) and not left)
+        return replace(found, notes=(*own_notes, *found.notes), emptied=bool(proper.any()) and not left)
 
     built = up_to(Presence.THERE, (note for mark in marks for note in mark.built_notes))
     if not has_plans:

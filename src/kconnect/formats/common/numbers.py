@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from kconnect.formats.common.options import Decimal
-from kconnect.model.arrays import Floats
+from kconnect.model.arrays import Flags, Floats, floats
 from kconnect.model.errors import InputError
 from kconnect.model.messages import option
 
@@ -56,6 +56,28 @@ def parse(
     values = {cell: _value(digits, marks) for cell, (digits, _) in texts.items()}
     numbers = (values[cell] if isinstance(cell, str) else _plain(cell) for cell in cells)
     return np.fromiter(numbers, np.float64, len(cells)), "".join(units)
+
+
+def parse_leniently(cells: Sequence[Any], decimal: Decimal | None) -> tuple[Floats, Flags]:
+    """As `parse`, for a column that no answer depends on. It marks the cells that `parse` would refuse."""
+    with suppress(ValueError, TypeError, OverflowError):
+        bare = _bare(["nan" if cell is None else cell for cell in cells], decimal, False)
+        return bare, np.zeros(len(cells), dtype=bool)
+    texts = {cell: _undressed(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
+    marks = [decimal] if decimal else _marks({digits for digits, _ in texts.values()}, False)
+    mixed = len({unit for _, unit in texts.values() if unit}) > 1
+    unclear = {
+        cell
+        for cell, (digits, unit) in texts.items()
+        if (mixed and unit) or (len(marks) > 1 and _EITHER.fullmatch(digits))
+    }
+    values = {
+        cell: math.nan if cell in unclear else _value(digits, marks) for cell, (digits, _) in texts.items()
+    }
+    return (
+        floats([values[cell] if isinstance(cell, str) else _plain(cell) for cell in cells]),
+        np.array([isinstance(cell, str) and cell in unclear for cell in cells], dtype=bool),
+    )
 
 
 def _bare(cells: list[Any], decimal: Decimal | None, semicolons: bool) -> Floats:

@@ -108,7 +108,10 @@ def with_drawn_candidates(both: Network, network: Network, candidates: Network) 
     if is_drawn(network) and any(map(is_made_up, candidates.nodes)):
         notes.append(MapNote("The candidates are joined to the network by position."))
     loose = np.zeros(len(both.ends), dtype=bool) if both.loose is None else both.loose
-    both = joined_by_position(replace(both, loose=loose), tolerance, notes, settled=len(network.ends))
+    both = joined_by_position(
+        replace(both, loose=loose, notes=()), tolerance, notes, settled=len(network.ends)
+    )
+    notes += both.notes
     new = np.arange(len(both.nodes)) >= len(network.nodes)
     listed = np.array([not (is_made_up(node) and str(node).startswith("end")) for node in both.nodes])
     notes += doubts_about(both, listed, tolerance, snap)

@@ -7,11 +7,12 @@ import numpy as np
 
 from kconnect.formats.common import shapes
 from kconnect.formats.common.columns import Names, heading
-from kconnect.formats.common.numbers import parse_degrees
-from kconnect.formats.common.options import ReadOptions
+from kconnect.formats.common.numbers import parse_leniently
+from kconnect.formats.common.options import Decimal, ReadOptions
 from kconnect.formats.joining.lines import Lines, Passes
-from kconnect.model.arrays import Floats, Ints, Longs, Shapes, ints
+from kconnect.model.arrays import Floats, Indices, Ints, Longs, Shapes, ints
 from kconnect.model.edges import with_edges
+from kconnect.model.messages import option
 from kconnect.model.network import Network
 from kconnect.model.ragged import offsets, spans
 
@@ -85,15 +86,34 @@ def _divided(network: Network, edges: Longs, sizes: Floats, ends: Ints, courses:
     found.ends[pieces], drawn[pieces] = ends, courses
     found.costs[pieces] *= shares
     columns: dict[str, Any] = dict(found.edge_columns)
-    for name in _amounts(network):
-        values = parse_degrees([columns[name][piece] for piece in pieces]) * shares
-        for piece, value, share in zip(pieces.tolist(), values.tolist(), shares.tolist(), strict=True):
-            if share != 1 and value == value:
-                columns[name][piece] = value
+    notes, partial = list(network.notes), shares != 1
+    for name in sorted(_amounts(network)):
+        notes += _share_out(
+            name, columns[name], pieces[partial], shares[partial], network.read_with.get("decimal")
+        )
     for cells in filter(shapes.holds_shapes, columns.values()):
         for piece in pieces.tolist():
             cells[piece] = None
-    return replace(found, courses=drawn)
+    return replace(found, courses=drawn, notes=tuple(dict.fromkeys(notes)))
+
+
+def _share_out(
+    name: str, cells: list[Any], pieces: Indices, shares: Floats, decimal: Decimal | None
+) -> list[str]:
+    """Gives each piece its share of the amount in its cell. Where that is unclear, returns a note."""
+    values, unclear = parse_leniently(cells, decimal)
+    emptied = pieces[unclear[pieces]].tolist()
+    notes = [
+        f"{name!r} is left empty on the pieces of a line where it is unclear, such as {cells[piece]!r}; "
+        f"write it in one unit, and give {option('decimal')} if the decimal mark is in doubt."
+        for piece in emptied[:1]
+    ]
+    for piece in emptied:
+        cells[piece] = None
+    for piece, value in zip(pieces.tolist(), (values[pieces] * shares).tolist(), strict=True):
+        if value == value:
+            cells[piece] = value
+    return notes
 
 
 def _amounts(network: Network) -> set[str]:
