@@ -82,7 +82,7 @@ def without_opposites(network: Network, options: ReadOptions, notes: list[str]) 
     (u, v), n = longs(network.ends.T), len(network.nodes)
     forth, back = u * n + v, v * n + u
     # Which way a loose line is drawn means nothing. It is another's opposite only if it is as long.
-    loose = np.zeros(len(u), dtype=bool) if network.loose is None else network.loose
+    loose = shapes.loose_in(network)
     opposed = np.count_nonzero(is_opposed := np.isin(forth, back) & (options.undirected | ~loose))
     if not opposed:
         return network

@@ -150,7 +150,7 @@ class Records:
     def drawn_edges(self) -> Iterator[tuple[Row, list[Run]]]:
         """Each edge's attributes, and the course that it was drawn along, or else a straight one."""
         points, network = [at for _, at in self.placed_nodes()], self._network
-        courses = shapes.nothing(len(network.ends)) if network.courses is None else network.courses
+        courses = shapes.courses_of(network)
         for row, (u, v), course in zip(self.edges, network.ends.tolist(), courses, strict=True):
             if course is not None:
                 runs = [run.tolist() for run in shapes.runs_of(course)]

@@ -15,6 +15,7 @@ from kconnect.model.arrays import Flags, Floats, Shapes
 from kconnect.model.checks import unusable
 from kconnect.model.errors import InputError
 from kconnect.model.metric import Metric
+from kconnect.model.network import Network
 from kconnect.model.ragged import offsets
 
 COLUMN = "geometry"
@@ -42,6 +43,16 @@ class Kind(IntEnum):
 
 def nothing(count: int) -> Shapes:
     return np.full(count, None, dtype=object)
+
+
+def courses_of(network: Network) -> Shapes:
+    """The course of each edge, and None where it has none."""
+    return nothing(len(network.ends)) if network.courses is None else network.courses
+
+
+def loose_in(network: Network) -> Flags:
+    """Marks the edges whose lines name no ends."""
+    return np.zeros(len(network.ends), dtype=bool) if network.loose is None else network.loose
 
 
 def present(shapes: Shapes) -> Flags:

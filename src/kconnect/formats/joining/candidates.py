@@ -51,7 +51,7 @@ def placed_among(network: Network, candidates: Network) -> dict[int, int]:
     if candidates.points is None or candidates.courses is None:
         return {}
     directory = Directory(network.nodes, network.labels)
-    loose = np.zeros(len(candidates.ends), dtype=bool) if candidates.loose is None else candidates.loose
+    loose = shapes.loose_in(candidates)
     named = set(candidates.ends[~loose].ravel().tolist())
     numbered_apart = _is_numbered_apart(network, candidates, directory)
     by_place = [
@@ -107,7 +107,7 @@ def with_drawn_candidates(both: Network, network: Network, candidates: Network) 
     notes = [note for note in both.notes if note in network.notes or not is_about(note, "ends made")]
     if is_drawn(network) and any(map(is_made_up, candidates.nodes)):
         notes.append(MapNote("The candidates are joined to the network by position."))
-    loose = np.zeros(len(both.ends), dtype=bool) if both.loose is None else both.loose
+    loose = shapes.loose_in(both)
     both = joined_by_position(
         replace(both, loose=loose, notes=()), tolerance, notes, settled=len(network.ends)
     )

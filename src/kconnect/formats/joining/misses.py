@@ -23,10 +23,10 @@ _NEAR_POINT = 0.25
 
 def doubts_about(network: Network, points: Flags, tolerance: Tolerance, snap: float | None) -> list[str]:
     """`points` marks the nodes that the input lists. A `snap` of 0 says that every gap is meant."""
-    if snap == 0 or network.loose is None or not network.loose.any():
+    if snap == 0 or not (loose := shapes.loose_in(network)).any():
         return []
     assert network.courses is not None and network.points is not None
-    edges = longs(np.flatnonzero(network.loose))
+    edges = longs(np.flatnonzero(loose))
     lines, piece = Lines(network.courses[edges], network.metric), components(len(points), network.ends)
     points = points & ~np.isnan(network.points[:, 0])
     degree = np.bincount(network.ends.ravel(), minlength=len(points))

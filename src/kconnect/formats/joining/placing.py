@@ -82,7 +82,7 @@ def _courses(network: Network, edges: Longs) -> Shapes:
 
     assert network.points is not None
     ends = network.points[network.ends[edges]]
-    courses = shapes.nothing(len(edges)) if network.courses is None else network.courses[edges]
+    courses = shapes.courses_of(network)[edges]
     bare = ~shapes.present(courses)
     courses[bare] = shapely.linestrings(ends[bare])
     for row in np.flatnonzero(shapes.of_kind(courses, shapes.Kind.LINES)):

@@ -82,7 +82,7 @@ def _divided(network: Network, edges: Longs, sizes: Floats, ends: Ints, courses:
     origin = np.repeat(np.arange(len(count)), np.maximum(count, 1))
     pieces = np.flatnonzero(count[origin])
     found = with_edges(network, origin)  # Its arrays and lists are copies.
-    drawn = shapes.nothing(len(origin)) if found.courses is None else found.courses
+    drawn = shapes.courses_of(found)
     found.ends[pieces], drawn[pieces] = ends, courses
     found.costs[pieces] *= shares
     columns: dict[str, Any] = dict(found.edge_columns)

@@ -41,7 +41,7 @@ def _place(network: Network, nodes: list[Row]) -> None:
 def _draw(network: Network, edges: list[Row]) -> None:
     """OSMnx takes a course as a line of Shapely's, and routes by `length`, in metres."""
     assert network.points is not None
-    courses = shapes.nothing(len(edges)) if network.courses is None else network.courses
+    courses = shapes.courses_of(network)
     direct = network.metric.between(*network.points[network.ends.T])
     metres = np.fmax(shapes.lengths(courses, network.metric), np.where(shapes.present(courses), 0, direct))
     metres *= 1000 * (1 if network.system is None else network.system.kilometres)
