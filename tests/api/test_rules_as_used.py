@@ -174,3 +174,11 @@ def test_the_highest_k_ignores_the_ports():
     with pytest.raises(Infeasible) as raised:
         design(nx.complete_graph(5), 3, max_degree=2)
     assert raised.value.highest_k == 3
+
+
+def test_groups_that_look_alike_are_quoted_as_they_are_written():
+    with pytest.warns(InputWarning, match="separate groups: 'Node 1' and 'node 1'"):
+        check(
+            graph_of([("a", "b", 1, "node 1"), ("b", "c", 1, "node 1"), ("c", "a", 1, "Node 1")]),
+            risks="srlg",
+        )

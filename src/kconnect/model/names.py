@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from typing import Any
 
 from kconnect.model.messages import Caution
 from kconnect.model.wording import counted, first_few
@@ -18,9 +19,14 @@ _PLAIN_LETTERS = dict.fromkeys(range(0x300, 0x370), "") | {
 }
 
 
+def int_if_whole(value: Any) -> Any:
+    """7 for 7.0, since an array or a column with gaps makes floats of whole numbers. All else stays."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def as_text(node: Hashable) -> str:
     """An id as a file would hold it: the number 7.0 is "7", and an accent is one character."""
-    text = str(int(node) if isinstance(node, float) and node.is_integer() else node).strip()
+    text = str(int_if_whole(node)).strip()
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
@@ -65,8 +71,8 @@ def _unaccented(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFD", text).translate(_PLAIN_LETTERS)
 
 
-def twin_warnings(nodes: Sequence[Hashable]) -> list[str]:
-    """A warning, if some ids are so alike that they may be one node."""
+def twin_warnings(nodes: Sequence[Hashable], ids: str = "Ids", noun: str = "node") -> list[str]:
+    """A warning, if some ids are so alike that they may be one node, or one of whatever else they name."""
     if all(type(node) is int for node in nodes):
         return []
     keys = [_unaccented(_loosely(node)) for node in nodes]
@@ -82,8 +88,8 @@ def twin_warnings(nodes: Sequence[Hashable]) -> list[str]:
     accents = "accents, " if any(len(set(map(_loosely, group))) > 1 for group in twins) else ""
     return [
         Caution(
-            f"Ids that differ only by {accents}type, case, spacing or Unicode form count as separate nodes: "
-            f"{named}. If they are one node, spell them alike."
+            f"{ids} that differ only by {accents}type, case, spacing or Unicode form count as separate "
+            f"{noun}s: {named}. If they are one {noun}, spell them alike."
         )
     ]
 

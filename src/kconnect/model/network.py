@@ -13,7 +13,7 @@ from kconnect.model.arrays import Flags, Floats, Ints, Shapes, ints
 from kconnect.model.errors import InputError
 from kconnect.model.messages import Noted
 from kconnect.model.metric import Metric
-from kconnect.model.names import twin_warnings, with_suggestions
+from kconnect.model.names import int_if_whole, twin_warnings, with_suggestions
 from kconnect.model.wording import listed
 
 Columns = Mapping[str, Sequence[Any]]
@@ -205,7 +205,7 @@ def _no_edges() -> tuple[Ints, Floats, NDArray[np.int8]]:
 def _edge_rows(edges: Iterable[Sequence[Any]]) -> list[tuple[Any, ...]]:
     if isinstance(edges, np.ndarray) and edges.ndim == 2:
         # An array that holds costs makes floats of whole-number ids too.
-        edges = [[*map(_whole, row[:2]), *row[2:]] for row in edges.tolist()]
+        edges = [[*map(int_if_whole, row[:2]), *row[2:]] for row in edges.tolist()]
     try:
         rows = [(edge,) if isinstance(edge, str) else tuple(edge) for edge in edges]
         hash(tuple(row[:2] for row in rows))
@@ -214,10 +214,6 @@ def _edge_rows(edges: Iterable[Sequence[Any]]) -> list[tuple[Any, ...]]:
     if wrong := [row for row in rows if len(row) not in (2, 3)]:
         raise InputError(f"each edge must be (u, v) or (u, v, cost), unlike {listed(wrong, 1)}")
     return rows
-
-
-def _whole(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _edge_costs(rows: list[tuple[Any, ...]]) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from kconnect.model.errors import WeakSpot
+from kconnect.model.inputs import MaxDegree
 from kconnect.model.messages import Noted
 from kconnect.model.network import Network
 
@@ -43,7 +44,7 @@ class Rules:
     hubs_fail: bool = False
     risks: str | None = None
     """The attribute that names each edge's risk groups."""
-    max_degree: int | str | Mapping[Any, int] | None = None
+    max_degree: MaxDegree | None = None
     partial: bool = False
 
 
@@ -138,7 +139,7 @@ class Outcome(Noted):
     stopped_by: StoppedBy
     cost: float
     lower_bound: float
-    edges: tuple[tuple[Hashable, Hashable], ...] = field(repr=False)
+    edges: tuple[Pair, ...] = field(repr=False)
     """The edges to build, required ones included."""
     network: Network = field(repr=False, compare=False)
     """The network once built: the existing edges (`Status.EXISTING`), then `edges` in their order.
@@ -238,7 +239,7 @@ class Routing(Noted):
     notes: tuple[str, ...] = field(default=(), repr=False)
     rules: Rules = field(default=Rules(), repr=False)
     shared_nodes: tuple[Hashable, ...] = ()
-    shared_edges: tuple[tuple[Hashable, Hashable], ...] = ()
+    shared_edges: tuple[Pair, ...] = ()
     shared_risks: tuple[str, ...] = ()
     """What two or more of the routes have in common, where that was allowed."""
     offered: Network | None = field(default=None, repr=False, compare=False)

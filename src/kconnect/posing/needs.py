@@ -10,6 +10,7 @@ from kconnect.model.arrays import ints
 from kconnect.model.edges import needs_of, node_names
 from kconnect.model.errors import InputError
 from kconnect.model.inputs import Needs
+from kconnect.model.names import int_if_whole
 from kconnect.model.network import Network
 from kconnect.model.outcome import Survive
 from kconnect.model.requirement import Requirement
@@ -29,9 +30,7 @@ def stated(connectivity: Needs) -> dict[Hashable, int | None]:
     def need(node: Hashable, value: object) -> int | None:
         if value is None or (isinstance(value, float) and math.isnan(value)):
             return None
-        if isinstance(value, float) and value.is_integer():
-            value = int(value)
-        return min(whole(f"the connectivity of {node!r}", value, 0), MOST_PATHS)
+        return min(whole(f"the connectivity of {node!r}", int_if_whole(value), 0), MOST_PATHS)
 
     return {node: need(node, value) for node, value in connectivity.items()}
 

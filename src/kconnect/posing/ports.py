@@ -12,6 +12,7 @@ from kconnect.model.arrays import Ints, ints
 from kconnect.model.errors import InputError
 from kconnect.model.inputs import MaxDegree
 from kconnect.model.messages import option
+from kconnect.model.names import int_if_whole
 from kconnect.model.network import Network
 from kconnect.model.requirement import NO_LIMIT
 from kconnect.posing.arguments import indices_of, whole
@@ -24,11 +25,7 @@ def stated_degrees(given: Any) -> MaxDegree | None:
     if not hasattr(given, "items"):
         return whole(option("max_degree"), given, 0)
     return {
-        node: whole(
-            f"the most edges at {node!r}",
-            int(most) if isinstance(most, float) and most.is_integer() else most,
-            0,
-        )
+        node: whole(f"the most edges at {node!r}", int_if_whole(most), 0)
         for node, most in given.items()
         if not is_blank(most) and most != np.inf
     }

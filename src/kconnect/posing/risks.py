@@ -31,16 +31,13 @@ def notes_on_risks(network: Network, column: str | None, k: int) -> list[str]:
             if _are_groups(groups_in(network, name))
         ]
     groups = groups_in(network, column)
-    notes = [
-        Caution(note.replace("Ids", "Risk groups").replace("nodes", "groups").replace("node", "group"))
-        for note in twin_warnings(groups.names)
-    ]
+    notes = twin_warnings(groups.names, "Risk groups", "group")
     if lists := [name for name in groups.names if "," in name or "|" in name]:
         notes.append(Caution(f"{listed(lists)} counts as one risk group; separate several with ';'."))
-    if not (groups.edges.sizes > 1).any():
+    shared = groups.edges.take(groups.edges.sizes > 1)
+    if not len(shared):
         return [*notes, Caution(f"No two edges share a group in {column!r}, so none fail together.")]
-    sharing = len(np.unique(groups.edges.take(groups.edges.sizes > 1).items))
-    count = counted(int((groups.edges.sizes > 1).sum()), "risk group")
+    sharing, count = len(np.unique(shared.items)), counted(len(shared), "risk group")
     return [*notes, f"{column!r} puts {counted(sharing, 'edge')} in {count} of two or more."]
 
 
@@ -49,6 +46,7 @@ def _are_groups(groups: RiskGroups) -> bool:
 
 
 def most_groups(k: int) -> float:
+    """The most groups whose sets of 2 to k − 1 number no more than `MOST_COMBINATIONS`."""
     if k <= 2:
         return math.inf
     count = 1
