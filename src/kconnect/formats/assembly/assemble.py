@@ -7,20 +7,19 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from kconnect.formats.assembly import courses, map_ids, numberings, positions, statuses, systems
-from kconnect.formats.assembly.costs import common_unit, costs_of
+from kconnect.formats.assembly.costs import UnitCosts, common_unit, costs_of, numeric_columns
 from kconnect.formats.assembly.ids import reconcile
 from kconnect.formats.assembly.multiplicity import circuits_of, repeated, without_opposites
 from kconnect.formats.assembly.nodes import Roster
-from kconnect.formats.assembly.status_words import FLAGS
 from kconnect.formats.assembly.statuses import Presence, Statuses
 from kconnect.formats.common import shapes
-from kconnect.formats.common.columns import Names, heading, insist_on
+from kconnect.formats.common.columns import insist_on
 from kconnect.formats.common.draft import Draft, Table, stacked
 from kconnect.formats.common.limits import within
-from kconnect.formats.common.numbers import is_number
 from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.joining.drawn import is_drawn, joined_up
 from kconnect.formats.joining.misses import drawn_twice
+from kconnect.formats.joining.rings import with_rings
 from kconnect.formats.joining.tolerance import touching_in
 from kconnect.model import checks
 from kconnect.model.arrays import Flags, Floats, Ints, ints, longs
@@ -45,6 +44,8 @@ def assemble(
     roster = Roster(options, notes, elsewhere)
     roster.enrol(drafts)
     blank = replace(Network.from_edges([]), metric=stated or Metric.EUCLIDEAN, system=system)
+    if options.decimal is not None:  # Splitting a line reads the amounts that its pieces share.
+        blank = replace(blank, read_with={"decimal": options.decimal})
     courses.admit_unlisted(drafts, roster, blank.metric, touching_in(blank.metric, system))
     linked = [(draft, draft.edges) for draft in drafts if draft.edges]
     tables = [table for _, table in linked]
@@ -54,7 +55,8 @@ def assemble(
     marks = [statuses.of_edges(table, options) for table in tables]
     counts = np.concatenate([longs([]), *(circuits_of(table, options, notes) for table in tables)])
     network = _with_edges(blank, linked, ends, marks, roster)
-    counts[~_are_edges(network, notes)] = 0
+    proper = _are_edges(network, notes)
+    counts[~proper] = 0
     network = _with_matrix(network, drafts, roster)
     network = _with_nodes(network, points, stated, counts > 0, tables, roster)
     network = replace(
@@ -80,9 +82,11 @@ def assemble(
         found = without_opposites(found, options, own_notes)
         if options.circuits is None:
             own_notes += drawn_twice(found)
+        left = bool(kept.any())
         if gone:
             found = without_nodes(found, np.array([node in gone for node in found.nodes], dtype=bool))
-        return replace(found, notes=tuple(own_notes), emptied=bool(counts.any() and not kept.any()))
+            left = len(with_rings(found).ends) > 0
+        return replace(found, notes=(*own_notes, *found.notes), emptied=bool(proper.any()) and not left)
 
     built = up_to(Presence.THERE, (note for mark in marks for note in mark.built_notes))
     if not has_plans:
@@ -241,26 +245,13 @@ def _with_matrix(network: Network, drafts: Sequence[Draft], roster: Roster) -> N
 def _warn_of_unit_costs(network: Network, tables: list[Table], roster: Roster) -> None:
     """Points out a column of numbers where every edge will cost 1, since it may be the cost."""
     if network.cost_source and (bare := int(np.isnan(network.costs).sum()) - len(network.cost_faults)):
-        note = f"With no length and no positions, {counted(bare, 'edge')} cost 1 each."
-        roster.notes.append(Caution(note, "costs"))
+        before = "With no length and no positions, each such edge costs "
+        roster.notes.append(UnitCosts.between(before, f" ({bare:,} in all)."))
     if network.cost_source or network.cost_faults:
         return
     for table in tables:
-        names = Names(table.columns, roster.options)
-        known = {
-            names.unnamed_index(),
-            names.named(roster.options.circuits),
-            *names.playing("status"),
-            *names.playing("circuits"),
-        }
-        columns = [
-            name
-            for name in table.columns
-            if name not in known
-            and heading(name).key not in FLAGS
-            and heading(name).words[-1:] not in (("id",), ("key",))
-        ]
-        if numeric := [name for name in columns if is_number(table.columns[name][0])]:
-            hint = f"{option('weight')} can name {listed(numeric)}"
-            note = f"{table.name}: no column is known as a cost, so each edge costs 1; {hint}."
-            roster.notes.append(Caution(note, "costs"))
+        if numeric := numeric_columns(table.columns, roster.options):
+            before = f"{table.name}: no column is known as a cost, so each edge costs "
+            roster.notes.append(
+                UnitCosts.between(before, f"; {option('weight')} can name {listed(numeric)}.")
+            )
