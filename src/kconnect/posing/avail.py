@@ -10,6 +10,7 @@ import numpy as np
 
 from kconnect.formats.common.arcs import one_of_each_opposite
 from kconnect.formats.common.options import ReadOptions
+from kconnect.formats.common.shapes import loose_in
 from kconnect.formats.in_memory import EdgeRows
 from kconnect.formats.joining.candidates import placed_among
 from kconnect.formats.reading import read_candidates
@@ -38,8 +39,7 @@ def on_nodes_of(network: Network, candidates: Network) -> Network:
     if len(set(place.tolist())) < len(place):
         # One node under two names, such as its id and its label, can make a loop of a candidate.
         u, v = place[candidates.ends].T
-        may_split = False if candidates.loose is None else candidates.loose
-        candidates = with_edges(candidates, np.flatnonzero((u != v) | (u < 0) | may_split))
+        candidates = with_edges(candidates, np.flatnonzero((u != v) | (u < 0) | loose_in(candidates)))
     if network.points is None and candidates.points is not None:
         edges = marked(candidates, Status.PLAIN, Status.CANDIDATE, Status.REQUIRED)
         candidates = replace(with_cost_source(candidates, edges, False), costs=edge_costs(candidates, edges))

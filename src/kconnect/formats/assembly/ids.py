@@ -1,6 +1,7 @@
 """Brings the ids of all inputs into line before they are matched."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 from kconnect.formats.common.draft import Draft, Table
 from kconnect.formats.common.numbers import SHEET_ERROR
@@ -16,6 +17,8 @@ def reconcile(drafts: Sequence[Draft], notes: list[str]) -> None:
         table for draft in drafts if not draft.exact_ids for table in (draft.nodes, draft.edges) if table
     ]
     exact = [node for draft in drafts if draft.exact_ids and draft.nodes for node in draft.nodes.keys[0]]
+    if not exact and all(_are_plain(keys) for table in loose for keys in table.keys):
+        return
     ids = dict.fromkeys(node for table in loose for keys in table.keys for node in keys)
     ids.pop(None, None)
     _refuse_errors(list(ids), loose, notes)
@@ -23,6 +26,15 @@ def reconcile(drafts: Sequence[Draft], notes: list[str]) -> None:
         _respell(loose, _as_in_the_graph(list(ids), exact))
     elif not all(type(node) is str and node.isascii() and node == node.strip() for node in ids):
         _respell(loose, _alike_as_text(list(ids), notes))
+
+
+def _are_plain(ids: Sequence[Any]) -> bool:
+    """Whether they are texts with nothing to mend. This is far quicker than finding the distinct ones."""
+    try:
+        text = "".join(ids)
+    except TypeError:
+        return False
+    return text.isascii() and "#" not in text and list(map(str.strip, ids)) == list(ids)
 
 
 def _key_by_index(drafts: Sequence[Draft]) -> None:

@@ -13,6 +13,7 @@ from kconnect.formats.common.limits import within
 from kconnect.formats.common.numbers import is_blank, parse_degrees
 from kconnect.formats.common.options import ReadOptions
 from kconnect.model.arrays import Longs, longs
+from kconnect.model.candidates import contains
 from kconnect.model.edges import with_edges
 from kconnect.model.messages import Caution, option
 from kconnect.model.network import Network, Status
@@ -83,8 +84,8 @@ def without_opposites(network: Network, options: ReadOptions, notes: list[str]) 
     forth, back = u * n + v, v * n + u
     # Which way a loose line is drawn means nothing. It is another's opposite only if it is as long.
     loose = shapes.loose_in(network)
-    opposed = np.count_nonzero(is_opposed := np.isin(forth, back) & (options.undirected | ~loose))
-    if not opposed:
+    is_opposed = contains(np.sort(back), forth) & (options.undirected | ~loose)
+    if not (opposed := np.count_nonzero(is_opposed)):
         return network
     if not options.undirected:
         streets = Names(network.edge_columns, options).has("oneway")

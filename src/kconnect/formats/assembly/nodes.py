@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Container, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
@@ -32,9 +33,9 @@ class Roster:
 
     def enrol(self, drafts: Sequence[Draft]) -> None:
         """Add the nodes that the inputs list."""
-        named = dict.fromkeys(
-            node for draft in drafts if draft.edges for keys in draft.edges.keys for node in keys
-        )
+        ends = (keys for draft in drafts if draft.edges for keys in draft.edges.keys)
+        # Only a table of requirements calls for this pass, which is slow on a large file.
+        named = dict.fromkeys(chain.from_iterable(ends) if any(map(self._only_needs, drafts)) else ())
         named.pop(None, None)
         for position, draft in enumerate(drafts):
             if draft.nodes is None:
@@ -53,7 +54,7 @@ class Roster:
                     )
                 self.rows.append([self.index.setdefault(node, len(self.index)) for node in table.keys[0]])
             self.tables.append(table)
-        if len(self.tables) == 1 and named and any(map(self._only_needs, drafts)):
+        if len(self.tables) == 1 and named:
             self._admit_unlisted(self.tables[0], named)
 
     def _only_needs(self, draft: Draft) -> bool:
