@@ -15,6 +15,7 @@ LIMIT = 60
 
 
 def _by_networkx(graph, k, avail):
+    list(nx.k_edge_augmentation(nx.path_graph(4), k, avail=[(0, 2, 1), (0, 3, 1), (1, 3, 1)]))  # A warm-up.
     began, cost = time.monotonic(), {frozenset((u, v)): c for u, v, c in avail}
     edges = list(nx.k_edge_augmentation(graph, k, avail=avail))
     return sum(cost[frozenset(edge)] for edge in edges), time.monotonic() - began

@@ -16,7 +16,7 @@ from kconnect.methods.solve import solve
 from kconnect.model.problem import Settings
 from kconnect.posing.question import Question, pose
 
-LIMIT = 120
+LIMIT = 60
 
 
 def proved(data):
@@ -45,7 +45,7 @@ def unproved(data):
     """Open rows for k = 3, by `exact` for two minutes, or half a minute on pr144 and pr226."""
     header("Instance", "`best`", "Cost", "Status", "Gap", "Seconds")
     for row in rows_named(data, *((name, 3) for name in ("gr137", "pr144", "si175", "pr226", "lin318"))):
-        result = row.solve(data, method="exact", time_limit=30 if row.name.startswith("pr") else LIMIT)
+        result = row.solve(data, method="exact", time_limit=30 if row.name.startswith("pr") else 120)
         line(
             row.name,
             f"{row.best:,.0f}",
@@ -68,7 +68,7 @@ def _race(data, row):
 
 
 def race(data):
-    """Seconds to a proof on one thread, two rows at a time. A time-out counts as 120."""
+    """Seconds to a proof on one thread, two rows at a time. A time-out counts as 60."""
     rows = rows_named(data, *RACE)
     header("Instance", "k", "`exact`", "Cut rows alone", "Textbook model")
     times = []

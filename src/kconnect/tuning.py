@@ -48,7 +48,7 @@ class Effort:
 
     def tree_nodes(self, size: int) -> float:
         """A node of the branching tree takes time in proportion to the square of the size."""
-        return min(200, 1 + (2000 / size) ** 2 * 4)
+        return min(200, 1 + (2000 / size) ** 2 * 8)
 
     first_sweeps: float = 2
     """Before the relaxation of a large design, which takes long enough for a time limit to end it."""
@@ -209,9 +209,7 @@ class Branching:
     remembered_rows: int = 400
     """How many of the rows found in the tree serve, beside the root's, to build stronger ones."""
     stronger_rounds: int = 3
-    """At each node but the root."""
-    chain_period: int = 4
-    """Chains are the slow family, so they are sought at only one node in this many."""
+    """At each node but the root. Chains are the slow family, so they are sought only in the first."""
     gap_in_reach: float = 4.0
     """In edges of mean cost. Below this, spare threads work on the tree."""
     helping_seconds: float = 1.0
@@ -239,9 +237,9 @@ class Branching:
     """What branching on a column gains is taken as known after this many times each way."""
     look_ahead_steps: int = 30
 
-    def look_ahead(self, nodes: int) -> int:
-        """How many columns are tried. The first choices matter most."""
-        return 16 if nodes < 10 else 6
+    def look_ahead(self, nodes: int, fractional: int) -> int:
+        """How many columns are tried. The first choices matter most, if there are many still to make."""
+        return min(16, max(6, fractional // 20)) if nodes < 10 else 6
 
     def pooled_entries(self, active: int) -> int:
         """Every solve looks through the pool."""

@@ -192,7 +192,8 @@ class Explorer:
         columns = np.flatnonzero(apart >= min(_WHOLE, apart.max()))
         gains = self._gains.expected(columns, x[columns])
         order = np.lexsort((-self._costs[columns], -_merit(gains).round(3)))
-        tried = order[~self._gains.are_known(columns[order])][: tuning.BRANCHING.look_ahead(node.number)]
+        most = tuning.BRANCHING.look_ahead(node.number, len(columns))
+        tried = order[~self._gains.are_known(columns[order])][:most]
         if len(tried) and len(columns) > 1:
             room, places = self._oracle.limit - node.bound, np.cumsum(self._columns) - 1
             ahead = self._program.looking_ahead(places[columns[tried]], self._oracle.limit - self._offset)

@@ -102,9 +102,7 @@ class DesignOracle:
         if self._run.settings.stronger_rows and (
             self._rounds <= tuning.BRANCHING.stronger_rounds or self._node <= 1
         ):
-            chains = self._node <= 1 or (
-                self._rounds == 1 and self._node % tuning.BRANCHING.chain_period == 0
-            )
+            chains = self._node <= 1 or self._rounds == 1
             known = Rows.joined([self._known, self._recent])
             rows = Rows.joined([rows, self._deepest(stronger_rows(point, known, self._rng, chains), x)])
             recent = Rows.joined([self._recent, rows])
