@@ -114,5 +114,36 @@ def start(data):
             line(name, f"{_timed(run, arguments, repeats=repeats)[1]:.2f}")
 
 
+_WITHOUT = {
+    "Nothing": "pass",
+    "Switching off reference counting, which quick loading needs too": "drop('_nrt')",
+    "Leaving out unused entry points": "drop('no_cfunc_wrapper', 'no_cpython_wrapper')",
+    "Widening the arguments of subroutines": "private.widen_arguments = lambda _: None",
+    "Quick loading": "private.rebuilt = lambda *given, whole=private.rebuilt: whole(*given[:2], True)",
+}
+_TIMED = """
+import sys, time
+began = time.monotonic()
+from kconnect.compiled import private
+def drop(*names, known=private.known):
+    private.known = lambda **options: known(**{{k: v for k, v in options.items() if k not in names}})
+{change}
+import kconnect
+kconnect.design(sys.argv[1] + "/berlin52.tsp", 3)
+print(time.monotonic() - began, kconnect.design(sys.argv[1] + "/kroA200.tsp", 2, threads=1).seconds)
+"""
+
+
+def private(data):
+    """What each use of Numba's private parts saves."""
+    header("Without", "First run", "Later runs", "kroA200")
+    for name, change in _WITHOUT.items():
+        command = [sys.executable, "-c", _TIMED.format(change=change), data / "tsplib"]
+        with tempfile.TemporaryDirectory() as cache:
+            setting = {**os.environ, "NUMBA_CACHE_DIR": cache}
+            first, later = (subprocess.check_output(command, env=setting).split() for _ in range(2))
+        line(name, *(f"{float(seconds):.1f}" for seconds in (first[0], *later)))
+
+
 if __name__ == "__main__":
-    main(relaxation, check, phases, start)
+    main(relaxation, check, phases, start, private)

@@ -30,7 +30,7 @@ def _sparse_list(rng):
     )
 
 
-def _placed(edges, points):
+def placed(edges, points):
     graph = nx.Graph(edges)
     nx.set_node_attributes(graph, {v: {"x": x, "y": y} for v, (x, y) in enumerate(points.tolist())})
     return graph
@@ -38,14 +38,14 @@ def _placed(edges, points):
 
 def _tree(rng):
     points = rng.random((2000, 2)) * 1000
-    return _placed(design(Network.from_points(points), 1).edges, points)
+    return placed(design(Network.from_points(points), 1).edges, points)
 
 
 def hubs_with_leaves(rng):
     """Ten hubs in a line, each joined to the points nearest to it."""
     points = rng.random((1000, 2)) * 1000
     nearest = np.linalg.norm(points[:, None] - points[:10], axis=2).argmin(axis=1).tolist()
-    return _placed([(v, nearest[v] if v >= 10 else v - 1) for v in range(1, 1000)], points)
+    return placed([(v, nearest[v] if v >= 10 else v - 1) for v in range(1, 1000)], points)
 
 
 def shapes(data):
