@@ -97,6 +97,12 @@ def test_avail_takes_every_shape(avail):
     assert all(type(node) is int for edge in result.edges for node in edge)
 
 
+@pytest.mark.parametrize("undirected", [False, True])
+def test_a_new_edge_starts_at_the_node_that_avail_names_first(undirected):
+    avail = [(0, 2, 9), (3, 0, 2), *[(0, 3, 2)] * undirected]
+    assert kconnect.augment(nx.path_graph(4), 2, avail, undirected=undirected).edges == ((0, 3),)
+
+
 def test_bare_pairs_cost_their_distance_or_else_one():
     path = nx.path_graph(3)
     assert kconnect.augment(path, 2, nx.non_edges(path)).cost == 1

@@ -70,6 +70,7 @@ def program(rng, columns):
 def explored(tree, helpers):
     """Helpers come and go at random. Also says if any of them got work."""
     over = threading.Event()
+    tree.expect(helpers)
 
     def keep_helping(seed):
         rng, helped = np.random.default_rng(seed), False

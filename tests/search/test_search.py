@@ -12,6 +12,7 @@ from reference.instances import (
 )
 from reference.oracles import every_candidate, meets
 
+from kconnect.flow.changes import prune
 from kconnect.model.clock import Clock
 from kconnect.search.rerouting import Rerouter
 from kconnect.search.rounds import Search
@@ -44,6 +45,17 @@ def test_the_search_keeps_a_design_valid_and_makes_it_cheaper(node_failures, uni
     assert costs[-1] < costs[0]
     assert designs[-1].among(every_candidate(problem)).all()
     assert meets(problem, designs[-1])
+
+
+def test_a_round_ends_though_rounding_errors_beside_huge_costs_pass_for_gains():
+    rng = np.random.default_rng(186)
+    points, dear = rng.random((20, 2)) * 100, rng.random((20, 20)) < 0.6
+    costs = np.where(dear, 1e17, np.linalg.norm(points[:, None] - points, axis=2))
+    problem = problem_of([3] * 20, [(u, v, costs[u, v]) for u in range(20) for v in range(u + 1, 20)])
+    every = every_candidate(problem)
+    search = Search(problem, prune(problem, every, Clock()), every, np.random.default_rng(186), Clock())
+    search.run_round(1, 1.0)
+    assert meets(problem, search.design)
 
 
 def test_rerouting_finds_the_two_cheapest_paths_between_two_sites():

@@ -89,15 +89,17 @@ def _from_graph(graph: Any, source: Source) -> Draft:
 
 
 def _from_rows(listed: EdgeRows, source: Source) -> Draft:
-    """As in a graph, an edge starts at its earlier node, unless `undirected` is to match opposite arcs."""
+    """As in a graph, an edge starts at its earlier node. Arcs for `undirected` go by their tails."""
+    rank = dict(zip(listed.nodes, count()))
     places = [place for place, row in enumerate(listed.rows, 1) if len(row) > 2]
-    rows, rank = [listed.rows[place - 1] for place in places], dict(zip(listed.nodes, count()))
+    if source.options.undirected:
+        places.sort(key=lambda place: rank[listed.rows[place - 1][0]])
+    rows = [listed.rows[place - 1] for place in places]
     sources, targets, data = ([row[at] for row in rows] for at in (0, 1, -1))
     if not source.options.undirected:
-        for row in [
-            row for row, (u, v) in enumerate(zip(sources, targets, strict=True)) if rank[u] > rank[v]
-        ]:
-            sources[row], targets[row] = targets[row], sources[row]
+        for row, (u, v) in enumerate(zip(sources, targets, strict=True)):
+            if rank[u] > rank[v]:
+                sources[row], targets[row] = v, u
     columns = {(name := source.options.weight or "weight"): data}
     if any(issubclass(kind, Mapping) for kind in set(map(type, data))):
         columns = columns_of([each if isinstance(each, Mapping) else {name: each} for each in data])

@@ -41,7 +41,7 @@ class Tree:
         self._frontier = Frontier(Node(0.0, 0, settled.copy()), lambda: oracle.limit, most_nodes)
         self._leader = Explorer(costs, likely, rows, oracle, self._frontier, settled, scale, clock)
         self._idle: SimpleQueue[Explorer] = SimpleQueue()
-        self._needs_explorer = False
+        self._helpers = self._forks = 0
 
     def explore(self) -> Reached:
         """Leads, until nothing is open or the tree has its most nodes."""
@@ -50,20 +50,26 @@ class Tree:
             node = frontier.take(wait=True)
             while node is not None:
                 node = frontier.replace(node, self._leader.children(node), dive=True)
-                if self._needs_explorer:
+                while self._forks < self._helpers:
                     self._idle.put(self._leader.forked())
-                    self._needs_explorer = False
+                    self._forks += 1
                 node = node or frontier.take(wait=True)
         finally:
             frontier.close()
         return Reached(math.inf if (least := frontier.least) > self._oracle.limit else least, frontier.taken)
 
+    def expect(self, helpers: int) -> None:
+        """Has the leader ready a program for each of them, after its next node."""
+        self._helpers = helpers
+
     def help(self, going_on: Callable[[], bool]) -> bool:
-        """Works beside the leader while `going_on` and there is work, and says whether there was any."""
+        """Works beside the leader while `going_on` and there is work, and says whether there was any.
+
+        What it raises is raised in the leader too, unless that has left.
+        """
         try:
             explorer = self._idle.get_nowait()
         except Empty:
-            self._needs_explorer = True
             return False
         frontier = self._frontier
         node = first = frontier.take(wait=False)
@@ -74,5 +80,6 @@ class Tree:
                     node = frontier.take(wait=False)
         except BaseException as failure:  # The node stays in hand, so the bound still holds.
             frontier.close(failure)
+            raise
         self._idle.put(explorer)
         return first is not None

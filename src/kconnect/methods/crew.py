@@ -1,7 +1,11 @@
 """Shares the spare threads between the branching tree and the search."""
 
+import contextlib
+
 from kconnect import tuning
+from kconnect.lp.highs import SolverFailure
 from kconnect.lp.tree import Tree
+from kconnect.methods.branching import Restart
 from kconnect.run import Run
 
 
@@ -20,7 +24,9 @@ class Crew:
         run, tree, limits, began = self._run, self._tree, tuning.BRANCHING, self._run.now()
         if tree is None or began < self._search_until or not run.is_within(limits.gap_in_reach):
             return False
-        until = began + limits.helping_seconds
-        helped = any(run.clock.map(threads, tree.help, [lambda: run.now() < until] * threads))
+        until, helped = began + limits.helping_seconds, True
+        tree.expect(threads)
+        with contextlib.suppress(Restart, SolverFailure):  # The leader deals with them.
+            helped = any(run.clock.map(threads, tree.help, [lambda: run.now() < until] * threads))
         self._search_until = run.now() + limits.searching_share * (run.now() - began)
         return helped

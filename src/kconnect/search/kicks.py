@@ -170,8 +170,10 @@ def _kick(window: Window, trail: Trail, journal: Journal, noise: float) -> None:
             trail.locked[edge] = not freed
             for side in range(2):
                 _wake(journal, window.ends[edge, side])
-            while _step_down(window, trail, journal, noise):
-                pass
+            # Beside a huge cost, rounding errors can pass for gains without end.
+            for _ in range(len(window.edge)):
+                if not _step_down(window, trail, journal, noise):
+                    break
 
 
 @kernel
