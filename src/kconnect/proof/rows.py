@@ -114,7 +114,7 @@ class Rows:
 
     def totals(self, by_set: Indices | Flags) -> Longs:
         """The sum of a value a set, for each row."""
-        return Ragged(self.first, by_set := longs(by_set)).sums(by_set)
+        return Ragged(self.first, longs(by_set)).sums(by_set)
 
     def hashes(self) -> Longs:
         """A hash of each row, for telling which are new."""

@@ -61,8 +61,9 @@ class Improver:
         likeliest = edges.best_at_each_node(
             reduced, self._run.problem.requirement.k + tuning.SEARCH.choices_beyond_k
         )
-        self._guide, self._choices = point, Edges.union(edges[likeliest], point.edges)
-        self._prices = Prices(self._run.problem.n, edges[likeliest], reduced[likeliest])
+        likely = edges[likeliest]
+        self._guide, self._choices = point, Edges.union(likely, point.edges)
+        self._prices = Prices(self._run.problem.n, likely, reduced[likeliest])
 
     def start_afresh(self) -> None:
         assert self._guide is not None

@@ -11,7 +11,7 @@ import numpy as np
 
 from kconnect import tuning
 from kconnect.model.arrays import Floats, floats
-from kconnect.model.candidates import Edges
+from kconnect.model.candidates import Edges, contains
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +44,6 @@ class Prices:
     def reduced_costs(self, edges: Edges) -> Floats:
         """An estimate, for the edges that it was not given."""
         estimate = edges.cost - self.by_node[edges.u] - self.by_node[edges.v]
-        known = edges.among(self.edges)
+        known = contains(self.edges.key, edges.key)
         estimate[known] = self.reduced[np.searchsorted(self.edges.key, edges.key[known])]
         return floats(estimate)

@@ -89,8 +89,7 @@ class _Solver:
             return attempt(left.graph, guide if turn % 2 else None, rng, run.clock, effort.most_torn)
 
         kept = np.ones(len(left.graph.cost), dtype=bool)
-        with run.clock.pool(run.threads) as pool:
-            attempts = list(pool.map(one, range(effort.attempts), self._rng.spawn(effort.attempts)))
+        attempts = run.clock.map(run.threads, one, range(effort.attempts), self._rng.spawn(effort.attempts))
         for found in attempts:
             if found.tree is not None:
                 self._keep(left.lifted(found.tree, size))

@@ -86,8 +86,7 @@ class SeveralPaths:
     def round(self, threads: int) -> None:
         """Builds and improves some designs, and trades pieces between them and the best."""
         rngs = self._rng.spawn(tuning.STREETS.attempts)
-        with self._run.clock.pool(threads) as pool:
-            designs = list(pool.map(self._attempt, rngs))
+        designs = self._run.clock.map(threads, self._attempt, rngs)
         mender = self._mender(self.best, self._rng)
         for design in designs:
             mender.borrow_from(design)
