@@ -2,6 +2,7 @@
 
 import json
 import os
+import queue
 import signal
 import subprocess
 import sys
@@ -87,8 +88,15 @@ def until_stopped(run):
         time.sleep(0.001)
 
 
+@pytest.fixture
+def on_ctrl_c():
+    outer = signal.getsignal(signal.SIGINT)
+    yield lambda handler: signal.signal(signal.SIGINT, handler)
+    signal.signal(signal.SIGINT, outer)
+
+
 @pytest.mark.parametrize("own_handler", [False, True])
-def test_the_library_returns_its_design_on_ctrl_c_and_leaves_the_handlers_alone(monkeypatch, own_handler):
+def test_the_library_returns_its_design_on_ctrl_c_and_restores_handlers(monkeypatch, on_ctrl_c, own_handler):
     def interrupt(*_):
         raise KeyboardInterrupt
 
@@ -97,13 +105,67 @@ def test_the_library_returns_its_design_on_ctrl_c_and_leaves_the_handlers_alone(
         until_stopped(run)
 
     monkeypatch.setitem(solve._METHODS, "auto", pressing)
-    outer = signal.signal(signal.SIGINT, interrupt if own_handler else signal.default_int_handler)
+    on_ctrl_c(interrupt if own_handler else signal.default_int_handler)
+    before = list(map(signal.getsignal, SIGNALS))
+    assert kconnect.design(POINTS[:20], 2).stopped_by == "interrupt"
+    assert list(map(signal.getsignal, SIGNALS)) == before
+
+
+def press_after(monkeypatch, owner, name, ready=lambda: None):
+    """Ctrl-C comes once, just as that function returns for the first time."""
+    function = getattr(owner, name)
+
+    def pressing(*arguments):
+        monkeypatch.setattr(owner, name, function)
+        returned = function(*arguments)
+        ready()
+        signal.raise_signal(signal.SIGINT)
+        return returned
+
+    monkeypatch.setattr(owner, name, pressing)
+
+
+@pytest.mark.parametrize("moment", ["as the worker starts", "as the result is made"])
+def test_the_callers_handler_runs_and_loses_no_design(monkeypatch, on_ctrl_c, moment):
+    presses, has_design = [], threading.Event()
+
+    def interrupt(number, _):
+        presses.append(number)
+        raise KeyboardInterrupt
+
+    monkeypatch.setitem(solve._METHODS, "auto", lambda _: has_design.set())
+    if moment == "as the worker starts":
+        press_after(monkeypatch, threading.Thread, "start", lambda: has_design.wait(120))
+    else:
+        press_after(monkeypatch, solve, "solve")
+    on_ctrl_c(interrupt)
     try:
-        before = list(map(signal.getsignal, SIGNALS))
-        assert kconnect.design(POINTS[:20], 2).stopped_by == "interrupt"
-        assert list(map(signal.getsignal, SIGNALS)) == before
-    finally:
-        signal.signal(signal.SIGINT, outer)
+        result = kconnect.design(POINTS[:20], 2)
+    except KeyboardInterrupt:
+        pytest.fail("the design was lost")
+    assert kconnect.check(result.network, 2).passes
+    assert presses == [signal.SIGINT]
+
+
+def test_a_handler_that_exits_as_the_worker_starts_leaves_no_work_running(monkeypatch, on_ctrl_c):
+    runs = queue.SimpleQueue()
+    monkeypatch.setattr(solve, "open_run", runs.put)
+    monkeypatch.setitem(solve._METHODS, "auto", until_stopped)
+    press_after(monkeypatch, threading.Thread, "start")
+    on_ctrl_c(lambda *_: sys.exit(7))
+    with pytest.raises(SystemExit):
+        kconnect.design(POINTS[:20], 2)
+    clock = runs.get(timeout=120).clock
+    reason = clock.reason
+    clock.stop("effort")
+    assert reason == "interrupt"
+
+
+def test_a_handler_that_replaces_itself_stays_replaced(monkeypatch, on_ctrl_c):
+    press_after(monkeypatch, threading.Thread, "start")
+    on_ctrl_c(lambda *_: signal.signal(signal.SIGINT, signal.SIG_IGN))
+    assert kconnect.design(POINTS[:20], 2).stopped_by != "interrupt"
+    assert signal.getsignal(signal.SIGINT) is signal.SIG_IGN
 
 
 def test_an_event_stops_a_run_from_another_thread(monkeypatch):

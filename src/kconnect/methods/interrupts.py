@@ -3,8 +3,9 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from types import FrameType
 
 from kconnect.model.problem import Flag, Settings
 
@@ -12,26 +13,33 @@ from kconnect.model.problem import Flag, Settings
 class _Request:
     """Set by Ctrl-C, or by the caller's own event. A signal handler must take no lock, so this has none."""
 
-    def __init__(self, callers: Flag | None) -> None:
-        self._callers, self.pressed = callers, False
+    def __init__(self, callers: Flag | None, handler: Callable[[int, FrameType | None], object]) -> None:
+        self._callers, self._handler, self._pressed = callers, handler, False
 
     def is_set(self) -> bool:
-        return self.pressed or (self._callers is not None and self._callers.is_set())
+        return self._pressed or (self._callers is not None and self._callers.is_set())
 
-    def on_signal(self, *_: object) -> None:
-        self.pressed = True
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        try:
+            self._handler(number, frame)
+        except KeyboardInterrupt:
+            self._pressed = True
 
 
 @contextlib.contextmanager
 def catching_ctrl_c(settings: Settings) -> Iterator[Settings]:
-    """The settings, with a `stop` that Ctrl-C sets during the block. A caller's own handler is left alone."""
-    in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    """The settings, with a `stop` that is set where Ctrl-C would raise `KeyboardInterrupt` in the block.
+
+    The handler that was there, Python's or the caller's own, still runs at each Ctrl-C.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
         yield settings
         return
-    request = _Request(settings.stop)
+    request = _Request(settings.stop, handler)
     try:
-        signal.signal(signal.SIGINT, request.on_signal)
+        signal.signal(signal.SIGINT, request)
         yield replace(settings, stop=request)
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if signal.getsignal(signal.SIGINT) is request:  # The caller's handler may have set another.
+            signal.signal(signal.SIGINT, handler)

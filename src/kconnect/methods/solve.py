@@ -57,17 +57,17 @@ def solve(problem: Problem, settings: Settings) -> Solution:
         settings = replace(settings, first_roots=tuple(roots.tolist()))
     run = Run(renumbering.problem, settings)
     with run.compilation.followed(), between_passes(run.clock.check_interrupt), run.clock.pool(1) as worker:
-        work = worker.submit(_work, run, renumbering)
-        work.add_done_callback(lambda _: run.updates.put(None))
         try:
+            work = worker.submit(_work, run, renumbering)
+            work.add_done_callback(lambda _: run.updates.put(None))
             while not work.done() or not run.updates.empty():
                 try:
                     _watch(run, work)
-                except KeyboardInterrupt:  # From the caller's own handler, or from the progress callback.
+                except KeyboardInterrupt:  # From the progress callback, or a handler of another signal.
                     run.clock.stop("interrupt")
-        finally:
-            if not work.done():
-                run.clock.stop("interrupt")
+        except BaseException:
+            run.clock.stop("interrupt")
+            raise
     return work.result()
 
 
