@@ -119,6 +119,7 @@ _WITHOUT = {
     "Switching off reference counting, which quick loading needs too": "drop('_nrt')",
     "Leaving out unused entry points": "drop('no_cfunc_wrapper', 'no_cpython_wrapper')",
     "Widening the arguments of subroutines": "private.widen_arguments = lambda _: None",
+    "Optimising subroutines only within their kernels": "private.linked_only = dict",
     "Quick loading": "private.rebuilt = lambda *given, whole=private.rebuilt: whole(*given[:2], True)",
 }
 _TIMED = """

@@ -38,6 +38,6 @@ def _callee(function: F, forceinline: bool) -> F:
     options = private.known(
         _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=forceinline
     )
-    compiled = numba.njit(error_model="numpy", **options)(function)
+    compiled = numba.njit(error_model="numpy", **options, **private.linked_only())(function)
     private.widen_arguments(compiled)
     return cast(F, compiled)

@@ -5,11 +5,13 @@ docs/benchmarks.md says what each piece saves:
 - `_nrt=False` switches off reference counting, which costs more than the work in a small function;
 - `no_cfunc_wrapper` and `no_cpython_wrapper` leave out entry points that nothing calls;
 - `widen_arguments` compiles a subroutine once, and not once for each width of integer and each constant;
+- `linked_only` spares a subroutine the optimising and the machine code that each of its kernels repeats;
 - `serialised` and `rebuilt` let `cache` load a kernel without readying the whole compiler.
 """
 
 import pickle
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -45,6 +47,31 @@ def widen_arguments(compiled: Any) -> None:
         return resolve(tuple(wide), *rest)
 
     compiled.get_call_template = widened
+
+
+def linked_only() -> dict[str, Any]:
+    """Options under which a subroutine is optimised, and made machine code, only within its kernels."""
+    compiler = _found("numba.core.compiler", "Compiler")
+    needed = "_optimize_final_module", "_get_module_for_linking"
+    if not compiler or not all(_found("numba.core.codegen", "CPUCodeLibrary", name) for name in needed):
+        return {}
+
+    def pipeline(typing: Any, target: Any, library: Any, *rest: Any) -> Any:
+        library = target.codegen().create_library("subroutine")
+        library._optimize_final_module = partial(_set_aside, library)
+        return compiler(typing, target, library, *rest)
+
+    return {"pipeline_class": pipeline}
+
+
+def _set_aside(library: Any) -> None:
+    """Keeps a copy of the functions for kernels to link, and marks the originals as compiled elsewhere."""
+    library._finalized = True
+    library._get_module_for_linking()
+    library._finalized = False
+    for function in library._final_module.functions:
+        if not function.is_declaration:
+            function.linkage = "available_externally"
 
 
 def set_cache(compiled: Any, cache: object) -> bool:
