@@ -11,7 +11,7 @@ import numpy as np
 from kconnect.analysis.risky_routes import RiskyRoutes
 from kconnect.analysis.route_pairs import promising_pairs
 from kconnect.flow.paths import PathFlow
-from kconnect.formats.common.risk_groups import RiskGroups, groups_in
+from kconnect.formats.common.risk_groups import RiskGroups, groups_in, with_groups_in_full
 from kconnect.model.arrays import Longs, longs
 from kconnect.model.edges import (
     cheapest_of_each_pair,
@@ -114,7 +114,7 @@ def _round_the_groups(risky: RiskyRoutes, network: Network, plain: list[Longs], 
 
 def _own_edges(network: Network, node_failures: bool, max_cost: float | None, risks: str | None) -> Network:
     """The edges that a route may use, each with its cost."""
-    allowed = usable(network)
+    network, allowed = with_groups_in_full(network, risks), usable(network)
     costs = edge_costs(network, allowed)
     kinds = None if risks is None else groups_in(network, risks).kinds(len(network.ends))
     kept = cheapest_of_each_pair(network, allowed, costs, kinds) if node_failures else allowed

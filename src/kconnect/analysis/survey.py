@@ -6,7 +6,7 @@ from kconnect.analysis.cut_search import CutSearch
 from kconnect.analysis.ruled_survey import ruled_survey
 from kconnect.analysis.spots import Graph
 from kconnect.flow.cuts import Cuts, other_side
-from kconnect.formats.common.risk_groups import groups_in
+from kconnect.formats.common.risk_groups import groups_in, with_groups_in_full
 from kconnect.model.arrays import ints
 from kconnect.model.edges import cheapest_of_each_pair, marked, merge_note, node_names, with_edges
 from kconnect.model.errors import InputError
@@ -72,7 +72,7 @@ def _counted(network: Network, survive: Survive, risks: str | None) -> tuple[Net
     """The network with only the edges that count, and the notes on it."""
     if not network.nodes:
         raise InputError("the network has no nodes")
-    network = as_built(network)
+    network = with_groups_in_full(as_built(network), risks)
     allowed = marked(network, Status.PLAIN, Status.EXISTING, Status.REQUIRED)
     kinds = None if risks is None else groups_in(network, risks).kinds(len(network.ends))
     kept = cheapest_of_each_pair(network, allowed, network.costs, kinds) if survive == "nodes" else allowed

@@ -8,7 +8,7 @@ import numpy as np
 
 from kconnect.model.arrays import Flags, Floats, Indices, Ints, Longs, ints, longs
 from kconnect.model.candidates import contains
-from kconnect.model.network import Network, Status
+from kconnect.model.network import Columns, Network, Status
 from kconnect.model.wording import counted, listed
 
 
@@ -55,13 +55,18 @@ def usable(network: Network) -> Longs:
 def with_edges(network: Network, edges: Indices) -> Network:
     """The network with only these edges, in this order."""
     kept, faults = edges.tolist(), network.cost_faults
+
+    def of_kept(columns: Columns) -> Columns:
+        return {name: [values[edge] for edge in kept] for name, values in columns.items()}
+
     return replace(
         network,
         ends=network.ends[edges],
         costs=network.costs[edges],
         status=network.status[edges],
         cost_faults={new: faults[old] for new, old in enumerate(kept) if old in faults} if faults else {},
-        edge_columns={name: [values[i] for i in kept] for name, values in network.edge_columns.items()},
+        edge_columns=of_kept(network.edge_columns),
+        opposite_cells=of_kept(network.opposite_cells),
         courses=None if network.courses is None else network.courses[edges],
         loose=None if network.loose is None else network.loose[edges],
     )
@@ -126,7 +131,9 @@ def with_nodes(network: Network, ids: Sequence[Hashable], points: Floats, need: 
 def joined(first: Network, second: Network) -> Network:
     """The first network with the edges of the second, whose ends already refer to the first's nodes."""
     before, after = len(first.ends), len(second.ends)
-    a, b = first.edge_columns, second.edge_columns
+
+    def stacked(a: Columns, b: Columns) -> Columns:
+        return {name: [*a.get(name, [None] * before), *b.get(name, [None] * after)] for name in {**a, **b}}
 
     def both(one: Any, other: Any, blank: object) -> Any:
         if one is None and other is None:
@@ -140,9 +147,8 @@ def joined(first: Network, second: Network) -> Network:
         costs=np.concatenate([first.costs, second.costs]),
         status=np.concatenate([first.status, second.status]),
         cost_faults={**first.cost_faults, **{before + i: fault for i, fault in second.cost_faults.items()}},
-        edge_columns={
-            name: [*a.get(name, [None] * before), *b.get(name, [None] * after)] for name in {**a, **b}
-        },
+        edge_columns=stacked(first.edge_columns, second.edge_columns),
+        opposite_cells=stacked(first.opposite_cells, second.opposite_cells),
         courses=both(first.courses, second.courses, None),
         loose=both(first.loose, second.loose, False),
     )

@@ -107,6 +107,8 @@ class Network(Noted):
     """The closed lines that have only one node, and so are no edges."""
     for_osmnx: bool = False
     """Whether it came from OSMnx or GeoPandas, and so goes back to NetworkX in their shape."""
+    opposite_cells: Columns = field(default_factory=dict)
+    """Where two opposite rows made one edge, what the second said otherwise. It may name risk groups."""
 
     @property
     def crs(self) -> str | None:

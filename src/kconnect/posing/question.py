@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from kconnect.formats.assembly.costs import UnitCosts, in_one_unit
-from kconnect.formats.common.risk_groups import RiskGroups, groups_in
+from kconnect.formats.common.risk_groups import RiskGroups, groups_in, with_groups_in_full
 from kconnect.formats.joining.candidates import in_system_of, with_drawn_candidates
 from kconnect.formats.joining.placing import Position, placed
 from kconnect.formats.joining.rings import with_rings, without_rings
@@ -127,6 +127,7 @@ def pose(question: Question) -> Posed:
     sites = None if question.sites is None else sites_of(network)
     network = with_needs(network, question.connectivity)
     rules = with_hubs_found(question.rules, network, question.k, question.survive)
+    network = with_groups_in_full(network, rules.risks)
     hubs, groups = hub_nodes(rules, network), groups_in(network, rules.risks)
     requirement = requirement_with_hubs(network, question.k, question.survive, hubs, rules.hubs_fail)
     roles = _roles(network)

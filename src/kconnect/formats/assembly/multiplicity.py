@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from kconnect.formats.assembly import opposites
 from kconnect.formats.assembly.omissions import Omission
 from kconnect.formats.common import shapes
-from kconnect.formats.common.arcs import one_of_each_opposite, unequal_costs
+from kconnect.formats.common.arcs import count_unequal, unequal_costs
 from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Table
 from kconnect.formats.common.limits import within
 from kconnect.formats.common.numbers import is_blank, parse_degrees
 from kconnect.formats.common.options import ReadOptions
-from kconnect.model.arrays import Longs, longs
+from kconnect.model.arrays import Flags, Longs, longs
 from kconnect.model.candidates import contains
-from kconnect.model.edges import with_edges
+from kconnect.model.edges import edge_names, with_edges
 from kconnect.model.messages import Caution, option
 from kconnect.model.network import Network, Status
 from kconnect.model.wording import counted
@@ -104,8 +105,22 @@ def without_opposites(network: Network, options: ReadOptions, notes: list[str]) 
     if network.courses is not None:
         lengths[loose] = shapes.lengths(network.courses[loose], network.metric)
     arcs = list(zip(u.tolist(), v.tolist(), network.status.tolist(), lengths.tolist(), strict=True))
-    kept, unequal = one_of_each_opposite(arcs, np.nan_to_num(network.costs, nan=np.inf).tolist())
-    notes.append(f"{counted(len(u) - len(kept), 'edge')} listed in both directions counted once.")
-    if unequal:
+    costs = np.nan_to_num(network.costs, nan=np.inf).tolist()
+    pairs = opposites.paired(network, arcs, costs)
+    notes.append(f"{counted(len(pairs), 'edge')} listed in both directions counted once.")
+    if unequal := count_unequal(pairs, costs):
         notes.append(Caution(f"{unequal_costs(unequal).capitalize()}.", "costs"))
-    return with_edges(network, longs(kept))
+    lone = ~np.isin(np.arange(len(u)), pairs)
+    notes += _required_one_way(network, lone & np.isin(back, forth[lone & (network.status == Status.PLAIN)]))
+    return opposites.merged(network, pairs)
+
+
+def _required_one_way(network: Network, against_plain: Flags) -> list[str]:
+    """A required row opposite one with no status may be the same edge, or a second that is to be built."""
+    if not len(edges := np.flatnonzero(against_plain & (network.status == Status.REQUIRED))):
+        return []
+    note = (
+        f"Each of these is required in one direction only, and so counts as two edges: "
+        f"{edge_names(network, edges)}. If it is one, mark both its rows."
+    )
+    return [Caution(note, "edge failures")]

@@ -6,25 +6,35 @@ from collections.abc import Hashable, Sequence
 
 from kconnect.model.wording import counted
 
+Arc = tuple[Hashable, ...]
+"""A tail, a head, and anything else that the opposite arc must share."""
 
-def one_of_each_opposite(
-    arcs: Sequence[tuple[Hashable, ...]], costs: Sequence[float]
-) -> tuple[list[int], int]:
-    """The arcs to keep, in order, and how many of them had an opposite that cost more.
 
-    An arc is its tail, its head, and anything else that its opposite must share. Arcs that run the same way
-    stay parallel, and the cheapest between two nodes is always kept.
+def opposite_pairs(arcs: Sequence[Arc], costs: Sequence[float]) -> list[tuple[int, int]]:
+    """Pairs of arcs that run opposite ways, each with the cheaper first.
+
+    Arcs that run the same way stay parallel, and the cheapest between two nodes is never a second.
     """
-    waiting: defaultdict[tuple[Hashable, ...], list[int]] = defaultdict(list)
-    kept, unequal = [], 0
+    waiting: defaultdict[Arc, list[int]] = defaultdict(list)
+    pairs = []
     for arc in sorted(range(len(arcs)), key=costs.__getitem__):
         tail, head, *rest = arcs[arc]
         if opposite := waiting.get((head, tail, *rest)):
-            unequal += not math.isclose(costs[opposite.pop()], costs[arc], rel_tol=1e-9)
+            pairs.append((opposite.pop(), arc))
         else:
             waiting[arcs[arc]].append(arc)
-            kept.append(arc)
-    return sorted(kept), unequal
+    return pairs
+
+
+def one_of_each_opposite(arcs: Sequence[Arc], costs: Sequence[float]) -> tuple[list[int], int]:
+    """The arcs to keep, in order, and how many of them had an opposite that cost more."""
+    pairs = opposite_pairs(arcs, costs)
+    dropped = {arc for _, arc in pairs}
+    return [arc for arc in range(len(arcs)) if arc not in dropped], count_unequal(pairs, costs)
+
+
+def count_unequal(pairs: Sequence[tuple[int, int]], costs: Sequence[float]) -> int:
+    return sum(not math.isclose(costs[one], costs[other], rel_tol=1e-9) for one, other in pairs)
 
 
 def unequal_costs(count: int) -> str:

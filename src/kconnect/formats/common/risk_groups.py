@@ -1,6 +1,6 @@
 """The risk groups that a column of the edges names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,14 +44,36 @@ def groups_in(network: Network, column: str | None) -> RiskGroups:
     """In the order of their names."""
     if column is None:
         return NO_GROUPS
-    names = Names(network.edge_columns, ReadOptions())
-    if not isinstance(column, str) or (found := names.named(column)) is None:
-        raise InputError(f"{option('risks', str(column))} is not among the columns of the edges: {names}")
+    found = _column_called(column, network)
     members: dict[str, list[int]] = {}
-    for edge, cell in enumerate(network.edge_columns[found]):
+    for edge, cell in enumerate(with_groups_in_full(network, found).edge_columns[found]):
         for word in group_names_in(cell):
             members.setdefault(word, []).append(edge)
     return RiskGroups(sorted(members), Ragged.of(members[word] for word in sorted(members)))
+
+
+def with_groups_in_full(network: Network, column: str | None) -> Network:
+    """The network in which that column also names the groups that only an edge's opposite row did."""
+    if column is None or (found := _column_called(column, network)) not in network.opposite_cells:
+        return network
+    opposite = dict(network.opposite_cells)
+    cells = list(map(_in_both, network.edge_columns[found], opposite.pop(found)))
+    return replace(network, edge_columns={**network.edge_columns, found: cells}, opposite_cells=opposite)
+
+
+def _column_called(column: str, network: Network) -> str:
+    names = Names(network.edge_columns, ReadOptions())
+    if not isinstance(column, str) or (found := names.named(column)) is None:
+        raise InputError(f"{option('risks', str(column))} is not among the columns of the edges: {names}")
+    return found
+
+
+def _in_both(cell: Any, other: Any) -> Any:
+    """A cell that names the groups of both. It is the first, if that does."""
+    own, others = group_names_in(cell), group_names_in(other)
+    if others <= own:
+        return cell
+    return [*cell, *sorted(others - own)] if isinstance(cell, list) else ";".join(sorted(own | others))
 
 
 def group_names_in(cell: Any) -> set[str]:
