@@ -382,3 +382,37 @@ def test_a_misspelt_junction_gets_a_warning(parsed, tmp_path):
 
 def test_augment_takes_an_adjacency_matrix_as_the_edges_that_exist():
     assert kconnect.augment(nx.to_numpy_array(nx.path_graph(4)), 2, zeros="absent").edges == ((0, 3),)
+
+
+@pytest.mark.parametrize("ask", [kconnect.design, kconnect.augment])
+@pytest.mark.parametrize(
+    ("last", "options"),
+    [
+        ("a,c,9,candidate,0", {"circuits": "n"}),
+        ("a,c,9,candidate,1", {"status": {"candidate": "absent"}}),
+        ("a,d,9,candidate,1", {"status": {"closed": "absent"}}),
+    ],
+)
+def test_all_pairs_do_not_stand_in_for_candidates_that_are_left_out(saved, ask, last, options):
+    path = saved(f"from,to,cost,status,n\na,b,1,existing,1\nb,c,1,existing,1\n{last}\n")
+    if "a,d" in last:
+        options = {**options, "nodes": saved("id,status\na,\nb,\nc,\nd,closed\n", "nodes.csv")}
+    with pytest.raises(kconnect.Infeasible):
+        ask(path, 2, **options)
+    result = ask(path, 1, **options)
+    assert (result.edges, "are left out, so there is none" in result.warnings[-1]) == ((), True)
+    assert kconnect.verify(result, path, nodes=options.get("nodes")).valid
+    assert kconnect.design(path, 2, all_pairs=True, **options).edges == (("a", "c"),)
+    assert kconnect.augment(result.network, 2).edges == (("a", "c"),)
+
+
+def test_a_row_that_is_gone_was_a_candidate_only_to_design(saved):
+    path = saved("from,to,cost,status\na,b,1,existing\nb,c,1,existing\na,c,9,abandoned\n")
+    with pytest.raises(kconnect.Infeasible):
+        kconnect.design(path, 2)
+    assert kconnect.augment(path, 2).edges == (("a", "c"),)
+
+
+def test_routes_do_not_take_all_pairs_for_edges_that_are_left_out(saved):
+    path = saved("from,to,cost,status\na,b,1,required\nb,c,1,required\na,c,9,abandoned\n")
+    assert kconnect.routes(path, "a", "c").paths == (("a", "b", "c"),)

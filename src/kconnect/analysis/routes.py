@@ -27,7 +27,7 @@ from kconnect.model.messages import option
 from kconnect.model.network import Network, Status
 from kconnect.model.outcome import Routing, Rules, Survive
 from kconnect.posing.costs import all_pairs_of, edge_costs, with_cost_source, with_warnings
-from kconnect.posing.meaning import refuse_if_emptied
+from kconnect.posing.meaning import lists_any, refuse_if_emptied
 from kconnect.posing.needs import unreachable_k
 from kconnect.posing.partial import every_candidate
 from kconnect.posing.risks import notes_on_risks
@@ -55,7 +55,7 @@ def cheapest_routes(
         raise InputError(f"with {option('partial', True)} there are k routes, so k can be at most {k:,}")
     if not all_pairs:
         refuse_if_emptied(network)
-    if all_pairs or not len(marked(network, Status.PLAIN, Status.CANDIDATE, Status.EXISTING)):
+    if all_pairs or not lists_any(network, Status.PLAIN, Status.CANDIDATE, Status.EXISTING):
         network, offered = _over_all_pairs(network, start, end, k, node_failures, max_cost, rules), None
     else:
         network = offered = _own_edges(network, node_failures, max_cost, rules.risks)

@@ -109,6 +109,8 @@ class Network(Noted):
     """Whether it came from OSMnx or GeoPandas, and so goes back to NetworkX in their shape."""
     opposite_cells: Columns = field(default_factory=dict)
     """Where two opposite rows made one edge, what the second said otherwise. It may name risk groups."""
+    left_out: frozenset[Status] = frozenset()
+    """The statuses that the input gives to some edges, but to none that is there."""
 
     @property
     def crs(self) -> str | None:

@@ -6,9 +6,10 @@ import numpy as np
 
 from kconnect.formats.assembly.omissions import Omission
 from kconnect.model.arrays import ints
+from kconnect.model.edges import marked
 from kconnect.model.errors import InputError
 from kconnect.model.messages import Caution, option
-from kconnect.model.network import Network
+from kconnect.model.network import Network, Status
 
 
 def holds_edges(network: Network) -> bool:
@@ -59,3 +60,8 @@ def refuse_if_emptied(network: Network) -> None:
         raise InputError(
             f"none of the input's edges is left; {option('all_pairs', True)} uses every pair. {causes}"
         )
+
+
+def lists_any(network: Network, *statuses: Status) -> bool:
+    """Whether the input has rows of these statuses. If so all pairs are no candidates, though none be left."""
+    return bool(len(marked(network, *statuses))) or not network.left_out.isdisjoint(statuses)

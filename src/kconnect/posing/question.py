@@ -36,7 +36,7 @@ from kconnect.posing import arguments
 from kconnect.posing.avail import on_nodes_of
 from kconnect.posing.costs import all_pairs_of, edge_costs, with_cost_source, with_warnings
 from kconnect.posing.hubs import hub_nodes, requirement_with_hubs, ties, with_hubs_found
-from kconnect.posing.meaning import as_built, holds_edges, is_adjacency, refuse_if_emptied
+from kconnect.posing.meaning import as_built, holds_edges, is_adjacency, lists_any, refuse_if_emptied
 from kconnect.posing.needs import capped, stated, unreachable_k, with_needs
 from kconnect.posing.ports import limits_of
 from kconnect.posing.risks import notes_on_risks
@@ -46,6 +46,7 @@ from kconnect.posing.sites import sites_of, with_sites
 Kind = Literal["design", "augment"]
 
 _OFFERED = (Status.PLAIN, Status.CANDIDATE)
+_NONE_LEFT = "All the candidates that the input lists are left out, so there is none to choose"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +106,9 @@ class Posed:
         """The network of the existing edges, then the required and the chosen ones with their costs."""
         listed = self.required[:0] if self.listed is None else self.listed[chosen.key]
         kept = np.concatenate([self.existing, self.required, listed])
-        network = with_edges(replace(self.network, costs=self.costs), kept)
+        network = with_edges(
+            replace(self.network, costs=self.costs, emptied=False, left_out=frozenset()), kept
+        )
         if self.listed is None:
             status = np.zeros(len(chosen), dtype=np.int8)
             network = joined(network, Network(network.nodes, chosen.ends, chosen.cost, status))
@@ -208,11 +211,16 @@ def _one_network(question: Question) -> tuple[Network, bool]:
                 "design chooses among the network's own edges; separate candidates are for augment"
             )
         network = network.with_planned or network
-        if not question.all_pairs:
-            refuse_if_emptied(network)
         offered = np.isin(network.status, _OFFERED)
-        network = with_edges(network, np.flatnonzero(~offered)) if question.all_pairs else network
-        return network, question.all_pairs or not offered.any()
+        if question.all_pairs:
+            return with_edges(network, np.flatnonzero(~offered)), True
+        refuse_if_emptied(network)
+        if not lists_any(network, *_OFFERED):
+            return network, True
+        if not offered.any():
+            note = Caution(f"{_NONE_LEFT}; {option('all_pairs', True)} uses every pair.")
+            network = replace(network, notes=(*network.notes, note))
+        return network, False
     if holds_edges(network) and (extra is not None or is_adjacency(network)):
         network = as_built(network)
     elif holds_edges(network):
@@ -224,10 +232,13 @@ def _one_network(question: Question) -> tuple[Network, bool]:
     status = np.where(network.status == Status.PLAIN, Status.EXISTING, network.status)
     network, own = replace(network, status=status.astype(np.int8)), marked(network, Status.CANDIDATE)
     if extra is None:
-        if not len(own):
+        if not lists_any(network, Status.CANDIDATE):
             return network, True
-        note = f"Chose among {counted(len(own), 'marked candidate')}, and no other pair."
-        return replace(network, notes=(*network.notes, note)), False
+        if len(own):
+            said = f"Chose among {counted(len(own), 'marked candidate')}, and no other pair."
+        else:
+            said = Caution(f"{_NONE_LEFT}; without their rows, every pair would be one.")
+        return replace(network, notes=(*network.notes, said)), False
     offered_as = in_system_of(network, extra)
     extra = on_nodes_of(network, offered_as)
     if extra.matrix is not None and len(own):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kconnect.formats.assembly import courses, map_ids, numberings, positions, statuses, systems
 from kconnect.formats.assembly.costs import UnitCosts, common_unit, costs_of, numeric_columns
@@ -28,7 +29,7 @@ from kconnect.model.errors import InputError
 from kconnect.model.messages import Caution, MapNote, option
 from kconnect.model.metric import Metric
 from kconnect.model.names import twin_warnings
-from kconnect.model.network import Network, System
+from kconnect.model.network import Network, Status, System
 from kconnect.model.wording import counted, listed
 
 
@@ -82,11 +83,12 @@ def assemble(
         found = without_opposites(found, options, own_notes)
         if options.circuits is None:
             own_notes += drawn_twice(found)
-        left = bool(kept.any())
         if gone:
             found = without_nodes(found, np.array([node in gone for node in found.nodes], dtype=bool))
-            left = len(with_rings(found).ends) > 0
-        return replace(found, notes=(*own_notes, *found.notes), emptied=bool(proper.any()) and not left)
+        left = with_rings(found).status if gone else network.status[kept > 0]
+        left_out = _statuses_in(network.status[proper]) - _statuses_in(left)
+        emptied = bool(left_out) and not len(left)
+        return replace(found, notes=(*own_notes, *found.notes), emptied=emptied, left_out=left_out)
 
     built = up_to(Presence.THERE, (note for mark in marks for note in mark.built_notes))
     if not has_plans:
@@ -94,6 +96,10 @@ def assemble(
     return replace(
         built, with_planned=up_to(Presence.PLANNED, (note for mark in marks for note in mark.offered_notes))
     )
+
+
+def _statuses_in(status: NDArray[np.int8]) -> frozenset[Status]:
+    return frozenset(map(Status, np.flatnonzero(np.bincount(status)).tolist()))
 
 
 def _aligned(

@@ -113,6 +113,8 @@ def of_edges(table: Table, options: ReadOptions) -> Statuses:
     for mark in marks:
         if mark.meaning == "absent":
             presence[mark.rows] = Presence.ABSENT
+            if mark.sense is Sense.OURS:  # It matters whether the rows that are left out were candidates.
+                status[mark.rows] = words.OURS[key_of(mark.word)]
             told.append(Omission(f"{table.name}: left out {_tally([mark], 'edge')}, as asked."))
         elif mark.meaning is not None:
             # What a row's own status says is more particular than what the user says of a flag.
