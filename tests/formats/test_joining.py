@@ -324,3 +324,18 @@ def test_pieces_share_a_second_amount_as_it_is_written(drawn, by_site, written, 
     ]
     assert halves == [half and pytest.approx(half)] * 2
     assert noted(network, "'length' is left empty") == (half is None)
+
+
+@pytest.mark.parametrize("by_site", [False, True])
+@pytest.mark.parametrize(
+    ("other", "decimal", "half"),
+    [("980", None, None), ("980", "comma", 625), ("980", "point", 0.625), ("9,5", None, 625)],
+)
+def test_among_semicolons_a_point_may_group_thousands(saved, by_site, other, decimal, half):
+    rows = ["wkt;cost;length", "LINESTRING (0 0, 400 0);10;1.250", f"LINESTRING (400 0, 400 300);7;{other}"]
+    rows += [] if by_site else ["LINESTRING (200 0, 200 300);8;300"]
+    network = read(saved("\n".join(rows)), decimal=decimal)
+    if by_site:
+        network = check(network, 1, sites=[(0.0, 0.0), (200.0, 0.0)]).network
+    assert network.edge_columns["length"][:2] == [half, half]
+    assert noted(network, "'length' is left empty") == (half is None)

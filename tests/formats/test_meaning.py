@@ -416,3 +416,9 @@ def test_a_row_that_is_gone_was_a_candidate_only_to_design(saved):
 def test_routes_do_not_take_all_pairs_for_edges_that_are_left_out(saved):
     path = saved("from,to,cost,status\na,b,1,required\nb,c,1,required\na,c,9,abandoned\n")
     assert kconnect.routes(path, "a", "c").paths == (("a", "b", "c"),)
+
+
+@pytest.mark.parametrize(("decimal", "cell"), [(None, "1.250"), ("comma", "1.250"), ("point", 1.25)])
+def test_a_point_that_may_group_thousands_is_handed_over_as_text(saved, decimal, cell):
+    result = kconnect.design(saved("from;to;cost;homes\na;b;1;1.250\nb;c;1;980\n"), 1, decimal=decimal)
+    assert result.to_pandas()["homes"][0] == cell

@@ -149,6 +149,7 @@ def joined(first: Network, second: Network) -> Network:
         cost_faults={**first.cost_faults, **{before + i: fault for i, fault in second.cost_faults.items()}},
         edge_columns=stacked(first.edge_columns, second.edge_columns),
         opposite_cells=stacked(first.opposite_cells, second.opposite_cells),
+        semicolon_columns=first.semicolon_columns | second.semicolon_columns,
         courses=both(first.courses, second.courses, None),
         loose=both(first.loose, second.loose, False),
     )

@@ -111,6 +111,8 @@ class Network(Noted):
     """Where two opposite rows made one edge, what the second said otherwise. It may name risk groups."""
     left_out: frozenset[Status] = frozenset()
     """The statuses that the input gives to some edges, but to none that is there."""
+    semicolon_columns: frozenset[str] = frozenset()
+    """The attributes that come from tables with semicolons, where 1.234 may be a thousand and more."""
 
     @property
     def crs(self) -> str | None:

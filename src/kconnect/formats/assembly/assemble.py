@@ -64,6 +64,9 @@ def assemble(
         network,
         name=next((draft.name for draft in drafts if draft.name), ""),
         for_osmnx=network.crs is not None and any(draft.for_osmnx for draft in drafts),
+        semicolon_columns=frozenset(
+            name for table in (*tables, *roster.tables) if table.semicolons for name in table.columns
+        ),
     )
     gone = {
         network.nodes[node]

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,16 @@ SHEET_ERROR = re.compile(r"#(?:[A-Z/0 ]+[!?]|N/A)( in cell [A-Z]+\d+)?")
 """What a spreadsheet shows for a formula that failed. The reader of workbooks adds the cell."""
 
 
+class _Column(NamedTuple):
+    """The numbers in some cells, and what stands in the way of reading them."""
+
+    values: Floats
+    units: dict[str, str]
+    """The unit of each text that has one."""
+    ambiguous: set[str]
+    """The texts that would have another value with the other decimal mark, where nothing rules that out."""
+
+
 def parse(
     cells: Sequence[Any], where: Callable[[int], str], decimal: Decimal | None, semicolons: bool = False
 ) -> tuple[Floats, str]:
@@ -41,43 +51,44 @@ def parse(
 
     All the cells together decide the decimal mark. Where they cannot, this raises `InputError`.
     """
-    with suppress(ValueError, TypeError, OverflowError):
-        return _bare(["nan" if cell is None else cell for cell in cells], decimal, semicolons), ""
-    texts = {cell: _undressed(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
-    units = sorted({unit for _, unit in texts.values() if unit})
+    column = _read(cells, decimal, semicolons)
+    units = sorted(set(column.units.values()))
     if len(units) > 1:
-        row = next(i for i, cell in enumerate(cells) if isinstance(cell, str) and texts[cell][1] == units[1])
+        row = int(_among(cells, {text for text, unit in column.units.items() if unit == units[1]}).argmax())
         raise InputError(f"{where(row)}: {cells[row]!r} is in {units[1]}, but other values are in {units[0]}")
-    marks = [decimal] if decimal else _marks({digits for digits, _ in texts.values()}, semicolons)
-    if len(marks) > 1:
-        for row, cell in enumerate(cells):
-            if isinstance(cell, str) and _EITHER.fullmatch(texts[cell][0]):
-                raise InputError(f"{where(row)}: {_doubt(cell, texts[cell][0])}")
-    values = {cell: _value(digits, marks) for cell, (digits, _) in texts.items()}
-    numbers = (values[cell] if isinstance(cell, str) else _plain(cell) for cell in cells)
-    return np.fromiter(numbers, np.float64, len(cells)), "".join(units)
+    if column.ambiguous:
+        row = int(_among(cells, column.ambiguous).argmax())
+        raise InputError(f"{where(row)}: {_doubt(cells[row])}")
+    return column.values, "".join(units)
 
 
-def parse_leniently(cells: Sequence[Any], decimal: Decimal | None) -> tuple[Floats, Flags]:
+def parse_leniently(cells: Sequence[Any], decimal: Decimal | None, semicolons: bool) -> tuple[Floats, Flags]:
     """As `parse`, for a column that no answer depends on. It marks the cells that `parse` would refuse."""
+    column = _read(cells, decimal, semicolons)
+    mixed = len(set(column.units.values())) > 1
+    unclear = _among(cells, column.ambiguous.union(column.units if mixed else ()))
+    return np.where(unclear, math.nan, column.values), unclear
+
+
+def _read(cells: Sequence[Any], decimal: Decimal | None, semicolons: bool) -> _Column:
     with suppress(ValueError, TypeError, OverflowError):
-        bare = _bare(["nan" if cell is None else cell for cell in cells], decimal, False)
-        return bare, np.zeros(len(cells), dtype=bool)
-    texts = {cell: _undressed(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
-    marks = [decimal] if decimal else _marks({digits for digits, _ in texts.values()}, False)
-    mixed = len({unit for _, unit in texts.values() if unit}) > 1
-    unclear = {
-        cell
-        for cell, (digits, unit) in texts.items()
-        if (mixed and unit) or (len(marks) > 1 and _EITHER.fullmatch(digits))
+        return _Column(
+            _bare(["nan" if cell is None else cell for cell in cells], decimal, semicolons), {}, set()
+        )
+    texts = {
+        cell: _undressed(cell) for cell in dict.fromkeys(cell for cell in cells if isinstance(cell, str))
     }
-    values = {
-        cell: math.nan if cell in unclear else _value(digits, marks) for cell, (digits, _) in texts.items()
-    }
-    return (
+    marks = [decimal] if decimal else _marks([digits for digits, _ in texts.values()], semicolons)
+    values = {cell: _value(digits, marks) for cell, (digits, _) in texts.items()}
+    return _Column(
         floats([values[cell] if isinstance(cell, str) else _plain(cell) for cell in cells]),
-        np.array([isinstance(cell, str) and cell in unclear for cell in cells], dtype=bool),
+        {cell: unit for cell, (_, unit) in texts.items() if unit},
+        {cell for cell, (digits, _) in texts.items() if len(marks) > 1 and _EITHER.fullmatch(digits)},
     )
+
+
+def _among(cells: Sequence[Any], texts: set[str]) -> Flags:
+    return np.array([isinstance(cell, str) and cell in texts for cell in cells], dtype=bool)
 
 
 def _bare(cells: list[Any], decimal: Decimal | None, semicolons: bool) -> Floats:
@@ -132,14 +143,15 @@ def _undressed(cell: str) -> tuple[str, str]:
     return (match[1] + match[3] + match[4], match[2] or match[5] or "") if match else (text, "")
 
 
-def _marks(texts: set[str], semicolons: bool) -> list[Decimal]:
+def _marks(texts: list[str], semicolons: bool) -> list[Decimal]:
     """The decimal marks that the numbers leave possible."""
-    shown: set[Decimal] = set()
-    for text in texts:
-        if ("," in text or "." in text) and not _EITHER.fullmatch(text):
-            fitting = [mark for mark, shape in _SHAPES.items() if shape.fullmatch(text)]
-            shown.update(fitting)
-    if not shown and not semicolons and not any("," in text for text in texts):
+    marked = [text for text in texts if "," in text or "." in text]
+    shown = [
+        mark
+        for mark, shape in _SHAPES.items()
+        if any(not _EITHER.fullmatch(text) for text in filter(shape.fullmatch, marked))
+    ]
+    if not shown and not semicolons and not any("," in text for text in marked):
         return ["point"]
     return sorted(shown or _SHAPES)
 
@@ -154,7 +166,8 @@ def _value(text: str, marks: list[Decimal]) -> float:
     return math.inf if text.lower() in ("inf", "+inf", "infinity") else math.nan
 
 
-def _doubt(cell: str, digits: str) -> str:
+def _doubt(cell: str) -> str:
+    digits = _undressed(cell)[0]
     point, comma = _value(digits, ["point"]), _value(digits, ["comma"])
     return (
         f"{cell!r} is ambiguous: give {option('decimal', 'point')} for {point:g}, "

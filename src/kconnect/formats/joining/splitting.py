@@ -8,7 +8,7 @@ import numpy as np
 from kconnect.formats.common import shapes
 from kconnect.formats.common.columns import Names, heading
 from kconnect.formats.common.numbers import parse_leniently
-from kconnect.formats.common.options import Decimal, ReadOptions
+from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.joining.lines import Lines, Passes
 from kconnect.model.arrays import Floats, Indices, Ints, Longs, Shapes, ints
 from kconnect.model.edges import with_edges
@@ -88,20 +88,18 @@ def _divided(network: Network, edges: Longs, sizes: Floats, ends: Ints, courses:
     columns: dict[str, Any] = dict(found.edge_columns)
     notes, partial = list(network.notes), shares != 1
     for name in sorted(_amounts(network)):
-        notes += _share_out(
-            name, columns[name], pieces[partial], shares[partial], network.read_with.get("decimal")
-        )
+        notes += _share_out(name, columns[name], pieces[partial], shares[partial], network)
     for cells in filter(shapes.holds_shapes, columns.values()):
         for piece in pieces.tolist():
             cells[piece] = None
     return replace(found, courses=drawn, notes=tuple(dict.fromkeys(notes)))
 
 
-def _share_out(
-    name: str, cells: list[Any], pieces: Indices, shares: Floats, decimal: Decimal | None
-) -> list[str]:
+def _share_out(name: str, cells: list[Any], pieces: Indices, shares: Floats, network: Network) -> list[str]:
     """Gives each piece its share of the amount in its cell. Where that is unclear, returns a note."""
-    values, unclear = parse_leniently(cells, decimal)
+    values, unclear = parse_leniently(
+        cells, network.read_with.get("decimal"), name in network.semicolon_columns
+    )
     emptied = pieces[unclear[pieces]].tolist()
     notes = [
         f"{name!r} is left empty on the pieces of a line where it is unclear, such as {cells[piece]!r}; "

@@ -6,9 +6,11 @@ from typing import Any
 
 from kconnect.formats.common.attributes import Records, Row
 from kconnect.formats.common.columns import Names
+from kconnect.formats.common.numbers import parse_leniently
 from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.results.spot_columns import COLUMNS, spot_cells
-from kconnect.model.outcome import Outcome, Routing, Rules, Survey
+from kconnect.model.network import Network
+from kconnect.model.outcome import Outcome, Routing, Survey
 
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(\.[0-9]+)?([eE][-+][0-9]{1,2})?")
 """As a program writes one. A code such as 007, +41 or 1E5 is none, and nor is one too long for a float."""
@@ -50,11 +52,21 @@ def _add(columns: dict[str, list[Any]], name: str, cells: list[Any]) -> None:
     columns[name] = cells
 
 
-def with_numbers(columns: dict[str, list[Any]], rules: Rules) -> dict[str, list[Any]]:
+def with_numbers(columns: dict[str, list[Any]], answer: Outcome | Survey | Routing) -> dict[str, list[Any]]:
     """A file's cells are text. Here each column that holds nothing but numbers has them as numbers."""
     names = Names(columns, ReadOptions())
-    texts = {*_TEXTS, *names.playing("label"), *names.playing("risks"), names.named(rules.risks)}
+    texts = {*_TEXTS, *names.playing("label"), *names.playing("risks"), names.named(answer.rules.risks)}
+    texts.update(name for name, cells in columns.items() if _may_group_thousands(name, cells, answer.network))
     return {name: cells if name in texts else _as_numbers(cells) for name, cells in columns.items()}
+
+
+def _may_group_thousands(name: str, cells: list[Any], network: Network) -> bool:
+    """Whether 1.250 in this column is not known to be one and a quarter."""
+    decimal = network.read_with.get("decimal")
+    if decimal == "comma":
+        return any(isinstance(cell, str) and "." in cell for cell in cells)
+    semicolons = name.removeprefix("input_") in network.semicolon_columns
+    return semicolons and bool(parse_leniently(cells, decimal, semicolons)[1].any())
 
 
 def _as_numbers(cells: list[Any]) -> list[Any]:

@@ -31,7 +31,7 @@ def to_geopandas(answer: Answer) -> Any:
 
 def _frame(answer: Answer, records: Records) -> Any:
     pandas, network = _optional("pandas"), answer.network
-    columns = with_numbers(edge_columns(answer, records), answer.rules)
+    columns = with_numbers(edge_columns(answer, records), answer)
     for name, cells in columns.items():
         if set(map(type, cells)) == {int, type(None)}:  # Plain pandas would make floats of these.
             columns[name] = pandas.array(cells)

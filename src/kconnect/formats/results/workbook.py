@@ -30,13 +30,13 @@ def write(
 ) -> None:
     """`sentences` open the summary. `spots_before` are those that a design's new edges remove."""
     records = Records(answer.network, built=isinstance(answer, Survey))
-    edges, sheets = with_numbers(edge_columns(answer, records), answer.rules), dict[str, Columns]()
+    edges, sheets = with_numbers(edge_columns(answer, records), answer), dict[str, Columns]()
     if isinstance(answer, Outcome):
         sheets["To build"] = _to_build(answer)
         if answer.stages:
             sheets["Stages"] = _stages(answer)
     sheets["Weak spots"] = _weak_spots(answer, spots_before)
-    sheets |= {NODES: with_numbers(by_column(records.nodes, first=("id",)), answer.rules), EDGES: edges}
+    sheets |= {NODES: with_numbers(by_column(records.nodes, first=("id",)), answer), EDGES: edges}
     for name, columns in sheets.items():
         if len(columns) > _MOST_COLUMNS or max(map(len, columns.values())) > _MOST_ROWS:
             raise InputError(f"cannot write {path}: the sheet {name!r} is too large for Excel; write .csv")
