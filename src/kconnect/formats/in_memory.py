@@ -164,6 +164,7 @@ def _from_frame(frame: Any, source: Source) -> Draft:
     if options.layout != "nodes" and (ends := names.ends()):
         insist_on([table], options, "source", "target")
         table.keys = tuple(_ids(table, table.columns.pop(end)) for end in ends)
+        table.key_columns = ends
         return Draft(edges=table, power_grid=names.from_pypsa())
     if options.layout != "nodes" and (column := features.column_of_lines(table)) is not None:
         return features.from_column(table, column, source)
@@ -186,7 +187,7 @@ def _key_nodes(table: Table, names: Names, index: list[Any], options: ReadOption
     if column is None or (options.id is None and names.index_is_better(column, table.columns[column])):
         table.keys = (_ids(table, index),)
         return
-    table.keys = (_ids(table, table.columns.pop(column)),)
+    table.keys, table.key_columns = (_ids(table, table.columns.pop(column)),), (column,)
     if options.id is None:
         table.other_ids = column, index
 

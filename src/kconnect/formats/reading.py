@@ -3,10 +3,10 @@
 import gc
 from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,22 +19,28 @@ from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.common.source import Source, load
 from kconnect.formats.detect import read_source
 from kconnect.formats.joining.drawn import is_drawn
+from kconnect.formats.named_columns import Choice, choices_in, unused_options
 from kconnect.model.edges import marked
 from kconnect.model.errors import InputError, Unjoined
 from kconnect.model.messages import Caution, option
 from kconnect.model.network import Network, Status
 
 
-class _Input(NamedTuple):
+@dataclass
+class _Input:
     """A file's bytes or an object, either of which can be read more than once."""
 
     source: Source
     thing: Any = None
+    choices: list[Choice] = field(default_factory=list)
+    """What the options could name in it, once it has been read."""
 
     def drafted(self, options: ReadOptions, notes: list[str]) -> list[Draft]:
         notes += self.source.notes
         source = replace(self.source, options=options, notes=notes)
-        return read_source(source) if self.thing is None else [in_memory.read(self.thing, source)]
+        drafts = read_source(source) if self.thing is None else [in_memory.read(self.thing, source)]
+        self.choices = list(choices_in(drafts, options))
+        return drafts
 
 
 @contextmanager
@@ -59,18 +65,35 @@ def read_network(things: Iterable[Any], nodes: Any, candidates: Any, options: Re
         raise InputError("standard input can be read only once")
     inputs = [_loaded(each, options) for each in given]
     table = None if nodes is None else _loaded(nodes, options)
-    if candidates is None:
-        network = with_unused_column_noted(_assembled(inputs, table, options), options)
-    else:
-        # A node of the table may have edges in only one of the two. The network speaks of those with none.
-        listed = _loaded(candidates, options)
-        offered = _offered(listed, table, options)
-        reached = {offered.nodes[node] for node in np.unique(offered.ends).tolist()}
-        network = _existing(inputs, table, options, reached, not is_drawn(offered))
-        network = replace(network, candidates=_in_reach_of(network, offered, listed, table, options))
-    provenance: dict[str, Any] = {"read_with": options.given(), "node_table": table is not None}
-    planned = network.with_planned and replace(network.with_planned, **provenance)
-    return replace(network, with_planned=planned, **provenance)
+    listed = None if candidates is None else _loaded(candidates, options)
+    try:
+        network = _with_candidates(inputs, table, listed, options)
+    except Unjoined:  # Lines are joined by position also where the names of their ends are misspelt.
+        _unused([*inputs, table, listed], options)
+        raise
+    unused = _unused([*inputs, table, listed], options)
+
+    def as_read(found: Network) -> Network:
+        notes = (*found.notes, *unused)
+        return replace(found, notes=notes, read_with=options.given(), node_table=table is not None)
+
+    return replace(as_read(network), with_planned=network.with_planned and as_read(network.with_planned))
+
+
+def _with_candidates(
+    inputs: Sequence[_Input], table: _Input | None, listed: _Input | None, options: ReadOptions
+) -> Network:
+    if listed is None:
+        return with_unused_column_noted(_assembled(inputs, table, options), options)
+    # A node of the table may have edges in only one of the two. The network speaks of those with none.
+    offered = _offered(listed, table, options)
+    reached = {offered.nodes[node] for node in np.unique(offered.ends).tolist()}
+    network = _existing(inputs, table, options, reached, not is_drawn(offered))
+    return replace(network, candidates=_in_reach_of(network, offered, listed, table, options))
+
+
+def _unused(inputs: Iterable[_Input | None], options: ReadOptions) -> list[str]:
+    return unused_options([choice for each in inputs if each for choice in each.choices], options)
 
 
 def read_candidates(thing: Any, options: ReadOptions, network: Network | None = None) -> Network:
@@ -79,6 +102,8 @@ def read_candidates(thing: Any, options: ReadOptions, network: Network | None = 
     offered = _offered(listed, None, options)
     if network is not None:
         offered = _in_reach_of(network, offered, listed, None, options)
+        new = {name: value for name, value in options.given().items() if network.read_with.get(name) != value}
+        offered = replace(offered, notes=(*offered.notes, *_unused([listed], ReadOptions(**new))))
     return replace(offered, read_with=options.given())
 
 

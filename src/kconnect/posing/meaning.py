@@ -63,5 +63,5 @@ def refuse_if_emptied(network: Network) -> None:
 
 
 def lists_any(network: Network, *statuses: Status) -> bool:
-    """Whether the input has rows of these statuses. If so all pairs are no candidates, though none be left."""
+    """Whether the input has rows of these statuses, even if they are all left out."""
     return bool(len(marked(network, *statuses))) or not network.left_out.isdisjoint(statuses)

@@ -65,7 +65,7 @@ def of_table(table: Table, options: ReadOptions, spherical: bool) -> Floats | No
 def _positions(table: Table, options: ReadOptions, spherical: bool) -> Floats | None:
     names, n = Names(table.columns, options), len(table)
     axes = names.axes()
-    if table.drawn is not None and not (axes and options.x):
+    if table.drawn is not None and not (axes and (options.x or options.y)):
         return table.drawn
     if axes:
         cells = table.columns[axes[0]] + table.columns[axes[1]]

@@ -38,6 +38,8 @@ class Table:
     """Whether `keys` only count the rows, or are one of several columns without headings."""
     points: Floats | None = None
     """The positions of nodes in the system of the whole network, once `assembly` has found them."""
+    key_columns: tuple[str, ...] | None = None
+    """The columns that `keys` came from, if any. None where the format leaves the user no choice of them."""
 
     @classmethod
     def of(cls, name: str, records: Sequence[Record], places: Sequence[Any], counted_in: str) -> "Table":

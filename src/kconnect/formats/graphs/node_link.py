@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from kconnect.formats.common.columns import Names
+from kconnect.formats.common.columns import Names, insist_on
 from kconnect.formats.common.draft import Draft, Table, as_id, keyed
 from kconnect.formats.common.json_text import check_version
+from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.common.source import Source
 from kconnect.model.wording import listed
 
@@ -40,15 +41,21 @@ def _node_link(document: dict[str, Any], source: Source) -> Draft:
     draft = Draft(name=str(about.get("name", "")), crs=str(about.get("crs") or "") or None)
     if links:
         edges = table_of(links, "edge", source)
-        draft.edges = keyed(edges, *(Names(edges.columns, source.options).ends() or ("source", "target")))
+        edges.key_columns = Names(edges.columns, source.options).ends()
+        if edges.key_columns is None:
+            insist_on([edges], source.options, "source", "target")
+        draft.edges = keyed(edges, *(edges.key_columns or ("source", "target")))
     if document.get("nodes"):
         nodes = table_of(document["nodes"], "node", source)
-        column = Names(nodes.columns, source.options).id()
+        # The column that is named may be another input's.
+        column = Names(nodes.columns, source.options).id() or Names(nodes.columns, ReadOptions()).id()
         # D3 has no ids: its links count the nodes from 0.
         ends = {end for ends in draft.edges.keys for end in ends} if draft.edges else set()
         by_position = column != "id" and ends and ends <= set(map(str, range(len(nodes))))
         if column is None or (by_position and not ends <= set(map(as_id, nodes.columns[column]))):
             column, nodes.columns["id"] = "id", list(range(len(nodes)))
+        else:
+            nodes.key_columns = (column,)
         draft.nodes = keyed(nodes, column)
     return draft
 

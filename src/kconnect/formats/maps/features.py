@@ -129,13 +129,14 @@ def _nodes(features: Table, drawn: Shapes, rows: Longs, source: Source) -> Table
     ]
     if made := sum(a != b for a, b in zip(ids, given, strict=True)):
         source.note(f"made up ids for {counted(made, 'point')} with no name or a repeated one", "ids made")
-    table.keys = (ids,)
+    table.keys, table.key_columns = (ids,), () if column is None else (column,)
     return table
 
 
 def _key_by_ends(table: Table, source: Source, spelt: Callable[[Any], Hashable]) -> dict[Hashable, str]:
     """Moves the ends that the lines name to the table's keys. Returns the labels that came with them."""
     ends = Names(table.columns, source.options).ends()
+    table.key_columns = ends or ()
     if ends is None:
         table.keys = ([None] * len(table), [None] * len(table))
         return {}

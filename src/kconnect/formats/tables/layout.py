@@ -77,6 +77,7 @@ def headed(table: Table, source: Source) -> Draft:
         if any(None in table.columns[end] for end in ends) and (column := features.column_of_lines(table)):
             return features.from_column(table, column, source)
         table.keys = tuple(required_ids(table, table.columns.pop(end), f"node under {end!r}") for end in ends)
+        table.key_columns = ends
         return Draft(edges=table, power_grid=names.from_pypsa())
     if layout != "nodes" and (column := features.column_of_lines(table)) is not None:
         return features.from_column(table, column, source)
@@ -129,6 +130,7 @@ def _node_ids(table: Table, names: Names, source: Source) -> list[Any]:
             return [str(row + 1) for row in range(len(table))]
         source.note(f"the ids are taken from the column {first!r}; {option('id')} names another")
         column = first
+    table.key_columns = (column,)
     return required_ids(table, table.columns.pop(column), f"id under {column!r}")
 
 
