@@ -9,12 +9,12 @@ import numpy as np
 
 from kconnect.analysis.single_failures import SingleFailures
 from kconnect.analysis.spots import Graph
-from kconnect.analysis.stranding import are_parted, in_largest_piece
+from kconnect.analysis.stranding import are_parted, cut_off
 from kconnect.analysis.weak_spots import FEW_NAMED, MOST_SAMPLED, allowance
 from kconnect.flow.components import components
 from kconnect.flow.cuts import other_side
 from kconnect.flow.shortfalls import Shortfall
-from kconnect.model.arrays import Flags, Ints, Longs, ints, longs
+from kconnect.model.arrays import Ints, Longs, ints, longs
 from kconnect.model.candidates import Edges
 from kconnect.model.edges import id_pairs
 from kconnect.model.errors import WeakSpot
@@ -141,18 +141,12 @@ class Failures:
         needs, hubs, working = self._requirement.needs, self._shaped.hubs, np.ones(self._n, dtype=bool)
         working[list(failure.nodes)] = False
         asking = working & (needs > failure.size)
-        lost: Flags
-        if len(hubs):
-            lost = working & ~np.isin(piece, piece[hubs[working[hubs]]])
-            if failure.size:
-                lost &= self._whole == self._whole[hubs[0]]
-            if not (lost & asking).any():
-                return longs([])
-        else:
-            whole = self._whole if failure.size else ints(np.zeros(self._n))
-            if not are_parted(whole, piece, asking):
-                return longs([])
-            lost = working & ~in_largest_piece(whole, piece, np.bincount(piece, working & (needs > 0)))
+        whole = self._whole if failure.size else ints(np.zeros(self._n))
+        if not len(hubs) and not are_parted(whole, piece, asking):
+            return longs([])
+        lost = cut_off(whole, piece, working, hubs, np.bincount(piece, working & (needs > 0)))
+        if len(hubs) and not (lost & asking).any():
+            return longs([])
         return longs(np.flatnonzero(lost & (needs > 0)))
 
     def _spots(self, found: Iterable[tuple[Failure, Longs]]) -> list[WeakSpot]:

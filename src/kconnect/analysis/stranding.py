@@ -44,6 +44,16 @@ def are_parted(component: Ints, piece: Ints, asking: Flags) -> bool:
     return bool(np.bincount(component[asking][one_of_each]).max(initial=0) > 1)
 
 
+def cut_off(component: Ints, piece: Ints, working: Flags, hubs: Ints, size: Indices | Floats) -> Flags:
+    """Marks the working nodes that a failure strands, given each node's component before it and piece after.
+
+    They have lost their way to every hub. With no hubs, they are outside their component's largest piece.
+    """
+    if not len(hubs):
+        return working & ~in_largest_piece(component, piece, size)
+    return working & np.isin(component, component[hubs]) & ~np.isin(piece, piece[hubs[working[hubs]]])
+
+
 def in_largest_piece(component: Ints, piece: Ints, size: Indices | Floats) -> Flags:
     """Whether each node is in the largest piece of its component."""
     order = np.lexsort((-size[piece], component))

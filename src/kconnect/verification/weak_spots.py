@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kconnect.analysis.stranding import in_largest_piece
+from kconnect.analysis.stranding import cut_off
 from kconnect.analysis.weak_spots import FEW_NAMED
 from kconnect.flow.components import components
 from kconnect.formats.common.risk_groups import groups_in
@@ -82,13 +82,9 @@ class _Design:
         working, up = self._after(spot)
         sites, piece = working & (needs_of(network, unset=1) > 0), components(n, network.ends[up])
         whole = components(n, network.ends) if spot.failures else ints(np.zeros(n))
-        if len(hubs):
-            lost = np.isin(whole, whole[hubs]) & ~np.isin(piece, piece[hubs[working[hubs]]])
-        else:
-            size = np.bincount(piece, sites).astype(float)
-            size[piece[named]] -= 0.5  # Of equal pieces, the named one is the stranded one.
-            lost = ~in_largest_piece(whole, piece, size)
-        return bool((lost & sites)[named].all())
+        size = np.bincount(piece, sites).astype(float)
+        size[piece[named]] -= 0.5  # Of equal pieces, the named one is the stranded one.
+        return bool((cut_off(whole, piece, working, hubs, size) & sites)[named].all())
 
     def _after(self, spot: WeakSpot) -> tuple[Flags, Flags]:
         """Marks the nodes and the edges that still work."""
