@@ -1,12 +1,16 @@
 """What each of some cuts of any size strands, exactly."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
 from kconnect.analysis.spots import Graph, Spot
 from kconnect.flow.components import components
-from kconnect.model.arrays import Flags, Floats, Indices, Ints, longs
+from kconnect.model.arrays import Flags, Floats, Indices, Ints, ints, longs
+
+_MOST_AT_ONCE = 100_000
+"""Nodes and edges, over the cuts of one batch. It bounds the memory."""
 
 
 def stranded_by(graph: Graph, cuts: Sequence[tuple[int, ...]], needs: Ints) -> list[Spot]:
@@ -26,22 +30,47 @@ def stranded_by(graph: Graph, cuts: Sequence[tuple[int, ...]], needs: Ints) -> l
     weight, highest = np.bincount(blob, needs > 0, count), np.zeros(count, dtype=np.int64)
     np.maximum.at(highest, blob, needs)
     component, spots = components(count, links), []
-    for cut in cuts:
-        working = np.ones(count, dtype=bool)
+    step = max(1, _MOST_AT_ONCE // (count + len(links)))
+    for batch in (cuts[start : start + step] for start in range(0, len(cuts), step)):
+        working, up = np.ones((len(batch), count), dtype=bool), np.ones((len(batch), len(links)), dtype=bool)
+        sizes = longs(list(map(len, batch)))
+        rows, failed = np.repeat(np.arange(len(batch)), sizes), longs(list(chain.from_iterable(batch)))
         if graph.node_failures:
-            working[blob[list(cut)]] = False
-        up = working[links].all(axis=1) if graph.node_failures else ~np.isin(touched, cut)
-        piece = components(count, links[up])
-        if are_parted(component, piece, working & (highest > len(cut))):
-            lost = working & ~in_largest_piece(component, piece, np.bincount(piece, weight * working))
-            spots.append(Spot(cut, np.flatnonzero(lost[blob] & (needs > 0)).tolist()))
+            working[rows, blob[failed]] = False
+            up = working[:, links[:, 0]] & working[:, links[:, 1]]
+        else:
+            up[rows, np.searchsorted(touched, failed)] = False
+        lost = _lost_in_each(component, links, up, weight * working, working & (highest > sizes[:, None]))
+        spots += [
+            Spot(cut, np.flatnonzero((own & alive)[blob] & (needs > 0)).tolist())
+            for cut, own, alive in zip(batch, lost, working, strict=True)
+            if own.any()
+        ]
     return spots
+
+
+def _lost_in_each(component: Ints, ends: Ints, up: Flags, weight: Indices | Floats, asking: Flags) -> Flags:
+    """For each row of edges that are `up`, the nodes outside the largest pieces, if it parts two that ask.
+
+    The rows are taken as copies of the graph, side by side in one.
+    """
+    (copies, n), (copy, edge) = asking.shape, np.nonzero(up)
+    whole = ints(component + (component.max() + 1) * np.arange(copies)[:, None]).ravel()
+    piece = components(copies * n, ends[edge] + n * copy[:, None])
+    lost = ~in_largest_piece(whole, piece, np.bincount(piece, weight.ravel()))
+    parted = _pieces_that_ask(whole, piece, asking.ravel()).reshape(copies, -1).max(axis=1) > 1
+    return np.asarray(lost.reshape(copies, n) & parted[:, None])
 
 
 def are_parted(component: Ints, piece: Ints, asking: Flags) -> bool:
     """Whether two of the `asking` nodes share a component, but not one of the pieces that it falls into."""
+    return bool(_pieces_that_ask(component, piece, asking).max(initial=0) > 1)
+
+
+def _pieces_that_ask(component: Ints, piece: Ints, asking: Flags) -> Indices:
+    """For each component, how many of its pieces hold an `asking` node."""
     one_of_each = np.unique(piece[asking], return_index=True)[1]
-    return bool(np.bincount(component[asking][one_of_each]).max(initial=0) > 1)
+    return np.bincount(component[asking][one_of_each], minlength=component.max(initial=0) + 1)
 
 
 def cut_off(component: Ints, piece: Ints, working: Flags, hubs: Ints, size: Indices | Floats) -> Flags:
