@@ -76,8 +76,7 @@ def _is(thing: Any, module: str, kind: str) -> bool:
 def _from_graph(graph: Any, source: Source) -> Draft:
     if graph.is_directed():
         source.allow_directed()
-    # Given the view itself, `list` would walk every edge a first time just to learn its length.
-    ids, triples = list(graph), list(iter(graph.edges(data=True)))
+    ids, triples = list(graph), _edges_of(graph)
     nodes = Table(
         "the graph", columns_of([data for _, data in graph.nodes.data()]), _numbers(ids), "node", (ids,)
     )
@@ -86,6 +85,20 @@ def _from_graph(graph: Any, source: Source) -> Draft:
     crs = str(graph.graph.get("crs") or "") or None
     for_osmnx = crs is not None and graph.is_multigraph()
     return Draft(nodes, edges, name=str(graph.name), exact_ids=True, crs=crs, for_osmnx=for_osmnx)
+
+
+def _edges_of(graph: Any) -> list[tuple[Hashable, Hashable, Any]]:
+    """As `graph.edges(data=True)`, which makes two calls for each edge."""
+    if graph.is_directed() or graph.is_multigraph():
+        # Given the view itself, `list` would walk every edge a first time just to learn its length.
+        return list(iter(graph.edges(data=True)))
+    triples, done = [], set()
+    for u, neighbours in graph.adjacency():
+        for v, attributes in neighbours.items():
+            if v not in done:
+                triples.append((u, v, attributes))
+        done.add(u)
+    return triples
 
 
 def _from_rows(listed: EdgeRows, source: Source) -> Draft:

@@ -13,6 +13,7 @@ from kconnect.model.wording import counted, first_few
 
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)\.0+")
 _MADE_UP = re.compile(r"(?:end|point|site) \d+(?: \(\d+\))?")
+_PLAIN = re.compile(r"[A-Za-z0-9_-]*")
 _MOST_NAMED = 5
 _PLAIN_LETTERS = dict.fromkeys(range(0x300, 0x370), "") | {
     ord(letter): plain for letter, plain in zip("øłđðıħæœþ", [*"olddih", "ae", "oe", "th"], strict=True)
@@ -71,11 +72,19 @@ def _unaccented(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFD", text).translate(_PLAIN_LETTERS)
 
 
+def _loose_keys(nodes: Sequence[Hashable]) -> list[str]:
+    """Ids of plain letters and digits, as a large file's mostly are, can differ only by case."""
+    texts = list(map(str, nodes))
+    if _PLAIN.fullmatch(text := "".join(texts)):
+        return texts if text == text.lower() else list(map(str.lower, texts))
+    return [_unaccented(_loosely(text)) for text in texts]
+
+
 def twin_warnings(nodes: Sequence[Hashable], ids: str = "Ids", noun: str = "node") -> list[str]:
     """A warning, if some ids are so alike that they may be one node, or one of whatever else they name."""
-    if all(type(node) is int for node in nodes):
+    if set(map(type, nodes)) <= {int}:
         return []
-    keys = [_unaccented(_loosely(node)) for node in nodes]
+    keys = _loose_keys(nodes)
     if len(set(keys)) == len(keys):
         return []
     groups = defaultdict(list)

@@ -234,9 +234,8 @@ def _one_network(question: Question) -> tuple[Network, bool]:
     if extra is None:
         if not lists_any(network, Status.CANDIDATE):
             return network, True
-        if len(own):
-            said = f"Chose among {counted(len(own), 'marked candidate')}, and no other pair."
-        else:
+        said = f"Chose among {counted(len(own), 'marked candidate')}, and no other pair."
+        if not len(own):
             said = Caution(f"{_NONE_LEFT}; without their rows, every pair would be one.")
         return replace(network, notes=(*network.notes, said)), False
     offered_as = in_system_of(network, extra)

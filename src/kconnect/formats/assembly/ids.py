@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from kconnect.formats.common.draft import Draft, Table
+from kconnect.formats.common.draft import Draft, Table, is_one_word
 from kconnect.formats.common.numbers import SHEET_ERROR
 from kconnect.model.messages import Caution
 from kconnect.model.names import as_text
@@ -16,6 +16,8 @@ def reconcile(drafts: Sequence[Draft], notes: list[str]) -> None:
     loose = [
         table for draft in drafts if not draft.exact_ids for table in (draft.nodes, draft.edges) if table
     ]
+    if not loose:
+        return
     exact = [node for draft in drafts if draft.exact_ids and draft.nodes for node in draft.nodes.keys[0]]
     if not exact and all(_are_plain(keys) for table in loose for keys in table.keys):
         return
@@ -34,7 +36,9 @@ def _are_plain(ids: Sequence[Any]) -> bool:
         text = "".join(ids)
     except TypeError:
         return False
-    return text.isascii() and "#" not in text and list(map(str.strip, ids)) == list(ids)
+    if not text.isascii() or "#" in text:
+        return False
+    return is_one_word(text) or list(map(str.strip, ids)) == list(ids)
 
 
 def _key_by_index(drafts: Sequence[Draft]) -> None:

@@ -79,10 +79,18 @@ def _has_mirrored_rows(network: Network, edges: Longs) -> bool:
     return any((v, u, cost) in arcs for u, v, cost in arcs)
 
 
+def _has_opposites(forth: Longs, back: Longs) -> bool:
+    """With the direction as the last bit of a pair's key, one sort puts opposite arcs side by side."""
+    keys = np.sort(2 * np.minimum(forth, back) + (forth > back))
+    return bool((keys[1:] ^ keys[:-1] == 1).any())
+
+
 def without_opposites(network: Network, options: ReadOptions, notes: list[str]) -> Network:
     """With `undirected`, each two opposite arcs become one edge. Without it, likely ones get a warning."""
     (u, v), n = longs(network.ends.T), len(network.nodes)
     forth, back = u * n + v, v * n + u
+    if not _has_opposites(forth, back):
+        return network
     # Which way a loose line is drawn means nothing. It is another's opposite only if it is as long.
     loose = shapes.loose_in(network)
     is_opposed = contains(np.sort(back), forth) & (options.undirected | ~loose)

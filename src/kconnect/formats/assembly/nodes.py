@@ -1,9 +1,9 @@
 """Matches the nodes of all inputs by id, and reads their labels and requirements."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Container, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, count, filterfalse
 
 import numpy as np
 
@@ -48,11 +48,13 @@ class Roster:
             elif draft.describes and self.tables and all(other.nodes is not None for other in others):
                 self.rows.append(self._known(table, table.keys[0]))
             else:
-                if (shared := sum(node in self.index for node in table.keys[0])) and not draft.describes:
+                if (shared := sum(map(self.index.__contains__, table.keys[0]))) and not draft.describes:
                     self.notes.append(
                         f"{table.name}: {counted(shared, 'node')} merged with those of the same id."
                     )
-                self.rows.append([self.index.setdefault(node, len(self.index)) for node in table.keys[0]])
+                new = dict.fromkeys(filterfalse(self.index.__contains__, table.keys[0]))
+                self.index.update(zip(new, count(len(self.index))))
+                self.rows.append(list(map(self.index.__getitem__, table.keys[0])))
             self.tables.append(table)
         if len(self.tables) == 1 and named:
             self._admit_unlisted(self.tables[0], named)
@@ -131,15 +133,18 @@ class Roster:
             return ints([self._known(edges, keys) for keys in edges.keys]).T
         named: list[Hashable] = [None] * (2 * len(edges))
         named[::2], named[1::2] = edges.keys
-        index = self.index
-        found = [-1 if node is None else index.setdefault(node, len(index)) for node in named]
+        # A node that is new takes the next number as it is looked up.
+        index = defaultdict(count(len(self.index)).__next__, {None: -1, **self.index})
+        found = np.fromiter(map(index.__getitem__, named), np.int32, len(named))
+        del index[None]
+        self.index.update(index)
         within("nodes", len(index), edges.name)
-        return ints(found).reshape(-1, 2)
+        return found.reshape(-1, 2)
 
     def _known(self, table: Table, ids: Sequence[Hashable]) -> list[int]:
         for index in self._indexes():
             try:
-                found = [-1 if node is None else index[node] for node in ids]
+                found = list(map({**index, None: -1}.__getitem__, ids))
             except KeyError:
                 continue
             remark = f"{table.name}: its nodes are matched by name, since they are not ids."

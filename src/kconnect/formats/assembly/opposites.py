@@ -9,7 +9,7 @@ import numpy as np
 
 from kconnect.formats.assembly.status_words import FLAGS, LOOSE_FLAGS
 from kconnect.formats.common import shapes
-from kconnect.formats.common.arcs import Arc, opposite_pairs
+from kconnect.formats.common.arcs import Arc, opposite_pairs, reverse
 from kconnect.formats.common.columns import Names, heading
 from kconnect.formats.common.options import ReadOptions
 from kconnect.formats.common.risk_groups import group_names_in, with_groups_in_full
@@ -28,7 +28,7 @@ _ONE_WAY_WORDS |= {"a", "b", "z", "u", "v", "forward", "backward", "reverse", "r
 def paired(network: Network, arcs: Sequence[Arc], costs: Sequence[float]) -> _Pairs:
     """Among parallel rows, those that are alike go together, so that two cables do not swap attributes."""
     counts = Counter(arcs)
-    parallel = [row for row, arc in enumerate(arcs) if counts[arc] > 1 or counts[_reverse(arc)] > 1]
+    parallel = [row for row, arc in enumerate(arcs) if counts[arc] > 1 or counts[reverse(arc)] > 1]
     cells = {
         row: {(name, repr(column[row])) for name, column in network.edge_columns.items()} for row in parallel
     }
@@ -36,7 +36,7 @@ def paired(network: Network, arcs: Sequence[Arc], costs: Sequence[float]) -> _Pa
     for row in parallel:
         said.setdefault(arcs[row], set()).update(cells[row])
     # A cell that no opposite row has, such as the row's own id, tells nothing.
-    shared = {row: frozenset(cells[row] & said.get(_reverse(arcs[row]), set())) for row in parallel}
+    shared = {row: frozenset(cells[row] & said.get(reverse(arcs[row]), set())) for row in parallel}
     risks = [network.edge_columns[name] for name in _risk_columns(network)]
     groups = {row: tuple(frozenset(group_names_in(column[row])) for column in risks) for row in parallel}
     likenesses: list[dict[int, Hashable]] = [
@@ -51,10 +51,6 @@ def paired(network: Network, arcs: Sequence[Arc], costs: Sequence[float]) -> _Pa
         found = opposite_pairs([(*arcs[row], likeness[row]) for row in rows], [costs[row] for row in rows])
         pairs += [(rows[kept], rows[dropped]) for kept, dropped in found]
     return pairs
-
-
-def _reverse(arc: Arc) -> Arc:
-    return arc[1], arc[0], *arc[2:]
 
 
 def merged(network: Network, pairs: _Pairs) -> Network:

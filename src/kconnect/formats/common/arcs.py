@@ -10,6 +10,10 @@ Arc = tuple[Hashable, ...]
 """A tail, a head, and anything else that the opposite arc must share."""
 
 
+def reverse(arc: Arc) -> Arc:
+    return arc[1::-1] + arc[2:]
+
+
 def opposite_pairs(arcs: Sequence[Arc], costs: Sequence[float]) -> list[tuple[int, int]]:
     """Pairs of arcs that run opposite ways, each with the cheaper first.
 
@@ -17,9 +21,10 @@ def opposite_pairs(arcs: Sequence[Arc], costs: Sequence[float]) -> list[tuple[in
     """
     waiting: defaultdict[Arc, list[int]] = defaultdict(list)
     pairs = []
-    for arc in sorted(range(len(arcs)), key=costs.__getitem__):
-        tail, head, *rest = arcs[arc]
-        if opposite := waiting.get((head, tail, *rest)):
+    reverses, listed = list(map(reverse, arcs)), set(arcs)
+    opposed = [arc for arc, back in enumerate(reverses) if back in listed]
+    for arc in sorted(opposed, key=costs.__getitem__):
+        if opposite := waiting.get(reverses[arc]):
             pairs.append((opposite.pop(), arc))
         else:
             waiting[arcs[arc]].append(arc)

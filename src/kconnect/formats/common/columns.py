@@ -143,9 +143,11 @@ class Names:
 
     def _pair(self, known: list[tuple[str, str]], a: str | None, b: str | None) -> tuple[str, str] | None:
         given = self.named(a), self.named(b)
-        for keys in known:
-            first, second = given[0] or self._by_key.get(keys[0]), given[1] or self._by_key.get(keys[1])
-            if first is not None and second is not None and first != second:
+        for one, other in known:
+            if not given[0] and one not in self._by_key:
+                continue
+            first, second = given[0] or self._by_key[one], given[1] or self._by_key.get(other)
+            if second is not None and first != second:
                 return first, second
         return None
 

@@ -1,6 +1,7 @@
 """What a reader finds in one input, before ids are matched and attributes are understood."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
@@ -130,7 +131,18 @@ def as_id(value: Any) -> str | None:
     return None if value is None else as_text(value) or None
 
 
-def required_ids(table: Table, values: Iterable[Any], what: str) -> list[Hashable]:
+def is_one_word(text: str) -> bool:
+    """Of a column's cells joined up, this tells at once that none has white space to strip."""
+    return text.split(maxsplit=1) == [text]
+
+
+def required_ids(table: Table, values: list[Any], what: str) -> list[Hashable]:
+    # A column of plain texts, or of whole numbers, needs no look at each cell.
+    with suppress(TypeError):
+        if "".join(values).isascii() and all(values):
+            return values
+    if set(map(type, values)) == {int}:
+        return list(map(str, values))
     ids: list[Hashable] = [
         value if type(value) is str and value and value.isascii() else as_id(value) for value in values
     ]

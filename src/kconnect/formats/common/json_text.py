@@ -13,6 +13,7 @@ from kconnect.model.errors import InputError
 from kconnect.model.schema import FORMAT_VERSION
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def parse(source: Source) -> Any:
@@ -26,7 +27,9 @@ def parse(source: Source) -> Any:
     except RecursionError:
         depth = LIMITS["levels of nesting"] + 1
     else:
-        brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), dtype=np.uint8)
+        brackets = np.frombuffer(
+            _STRING.sub("", text).encode().translate(None, _NOT_BRACKETS), dtype=np.uint8
+        )
         depth = int(np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0))
     within("levels of nesting", depth, source.name)
     return document

@@ -8,7 +8,7 @@ from html import escape
 from typing import Any
 from xml.parsers import expat
 
-from kconnect.formats.common.limits import within
+from kconnect.formats.common.limits import LIMITS, within
 from kconnect.formats.common.source import Source
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
@@ -33,13 +33,14 @@ class Tag:
     def all(self, name: str) -> list["Tag"]:
         return [child for child in self.children if child.name == name]
 
-    def below(self, name: str) -> Iterator["Tag"]:
-        """The elements of that name at any depth, in order."""
-        for child in self.children:
-            if child.name == name:
-                yield child
-            if child.children:
-                yield from child.below(name)
+    def below(self, *names: str) -> Iterator["Tag"]:
+        """The elements of those names at any depth, in order."""
+        waiting = self.children[::-1]
+        while waiting:
+            tag = waiting.pop()
+            if tag.name in names:
+                yield tag
+            waiting += tag.children[::-1]
 
     def text_of(self, name: str) -> str | None:
         return next((child.text for child in self.children if child.name == name), None)
@@ -48,13 +49,14 @@ class Tag:
 def parse(source: Source, root: str) -> Tag:
     """The root element, which must be called `root`. Entities are refused rather than expanded."""
     parser = expat.ParserCreate()
-    nested = [Tag("", {}, 0)]
+    nested, deepest = [Tag("", {}, 0)], LIMITS["levels of nesting"]
 
     def start(name: str, attributes: dict[str, str]) -> None:
         tag = Tag(sys.intern(name.rpartition(":")[2]), attributes, parser.CurrentLineNumber + skipped)
         nested[-1].children.append(tag)
         nested.append(tag)
-        within("levels of nesting", len(nested), source.name)
+        if len(nested) > deepest:
+            within("levels of nesting", len(nested), source.name)
 
     def refuse(*_: Any) -> None:
         raise source.error("XML that declares entities is not read", parser.CurrentLineNumber + skipped)

@@ -6,7 +6,7 @@ import sys
 from typing import Any
 
 from kconnect.formats.common.draft import Draft, Table, keyed
-from kconnect.formats.common.limits import within
+from kconnect.formats.common.limits import LIMITS, within
 from kconnect.formats.common.source import Source
 
 _TOKEN = re.compile(r'\n|"[^"]*"?|#.*|[\[\]]|[^\s\[\]"]+')
@@ -62,11 +62,12 @@ def _parsed(source: Source) -> _Block:
             nested[-1].add(key, value)
             if isinstance(value, _Block):
                 nested.append(value)
-                within("levels of nesting", len(nested), source.where(line))
+                if len(nested) > LIMITS["levels of nesting"]:
+                    within("levels of nesting", len(nested), source.where(line))
             key, line = None, line + token.count("\n")
         elif token == "]" and len(nested) > 1:
             nested.pop()
-        elif _KEY.fullmatch(token):
+        elif token.isalpha() or _KEY.fullmatch(token):
             key = token
         else:
             raise source.error(f"expected a key, not {token[:40]!r}", line)

@@ -26,10 +26,13 @@ def read(source: Source) -> Draft:
     if len(graphs) != 1:
         raise source.error(f"expected one <graph>, but there are {len(graphs)}", root.line)
     graph = graphs[0]
-    for tag in graph.below("hyperedge"):
+    found: dict[str, list[Tag]] = {"node": [], "edge": [], "hyperedge": []}
+    for tag in graph.below(*found):
+        found[tag.name].append(tag)
+    for tag in found["hyperedge"]:
         raise source.error("hyperedges are not read", tag.line)
     # A node that holds a graph is only a frame drawn round its members.
-    nodes, edges = [tag for tag in graph.below("node") if not tag.all("graph")], list(graph.below("edge"))
+    nodes, edges = [tag for tag in found["node"] if not tag.all("graph")], found["edge"]
     default = str(graph.attributes.get("edgedefault") == "directed").lower()
     if any(edge.attributes.get("directed", default) == "true" for edge in edges):
         source.allow_directed()
@@ -55,12 +58,14 @@ def _table(tags: list[Tag], kind: str, ids: tuple[str, ...], root: Tag, source: 
                 "key", {"id": data.attributes.get("key", "")}, 0
             )
             if not data.children:
-                record.update([_entry(key, data.text)])
+                name, value = _entry(key, data.text)
+                record[name] = value
+                continue
             for label in data.below("NodeLabel"):
                 record.setdefault("label", label.text)
         records.append(record)
     table = Table.of(source.name, records, [tag.line for tag in tags], "line")
-    table.keys = tuple(required_ids(table, (tag.attributes.get(n) for tag in tags), repr(n)) for n in ids)
+    table.keys = tuple(required_ids(table, [tag.attributes.get(n) for tag in tags], repr(n)) for n in ids)
     return table
 
 

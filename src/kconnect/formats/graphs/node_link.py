@@ -50,8 +50,8 @@ def _node_link(document: dict[str, Any], source: Source) -> Draft:
         # The column that is named may be another input's.
         column = Names(nodes.columns, source.options).id() or Names(nodes.columns, ReadOptions()).id()
         # D3 has no ids: its links count the nodes from 0.
-        ends = {end for ends in draft.edges.keys for end in ends} if draft.edges else set()
-        by_position = column != "id" and ends and ends <= set(map(str, range(len(nodes))))
+        ends = {end for ends in draft.edges.keys for end in ends} if draft.edges and column != "id" else set()
+        by_position = ends and ends <= set(map(str, range(len(nodes))))
         if column is None or (by_position and not ends <= set(map(as_id, nodes.columns[column]))):
             column, nodes.columns["id"] = "id", list(range(len(nodes)))
         else:

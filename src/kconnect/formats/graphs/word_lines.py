@@ -38,7 +38,7 @@ def node(word: str, count: int, source: Source, line: int) -> str:
     number = whole(word, source, line)
     if not 1 <= number <= count:
         raise source.error(f"node {number} is not among the nodes 1 to {count} of the header", line)
-    return str(number)
+    return word.lstrip("0")
 
 
 def table_of(arcs: list[Arc], source: Source) -> Table:
@@ -56,4 +56,4 @@ def one_way(edges: Table, source: Source, remark: bool = True) -> Table:
         source.note(f"{counted(len(edges) - len(kept), 'edge')} listed in both directions counted once")
     if unequal:
         source.warn(unequal_costs(unequal), "costs")
-    return edges.only(kept)
+    return edges if len(kept) == len(edges) else edges.only(kept)

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from kconnect.formats.common.columns import Names
 from kconnect.formats.common.draft import Draft, Row, Table, keyed
@@ -106,12 +106,12 @@ def _rows(lines: Iterable[str], delimiter: str, quote: str, source: Source) -> I
         lines = ("" if _COMMENT.match(line) else _spaced(line) for line in lines)
     ended = False
 
-    def watched() -> Iterator[str]:
+    def end() -> Iterator[str]:
         nonlocal ended
-        yield from lines
         ended = True
+        yield from ()
 
-    reader = csv.reader(watched(), delimiter=delimiter, quotechar=quote, skipinitialspace=True)
+    reader = csv.reader(chain(lines, end()), delimiter=delimiter, quotechar=quote, skipinitialspace=True)
     line = 1
     try:
         for row in reader:

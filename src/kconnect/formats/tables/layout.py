@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Any
 
 from kconnect.formats.common.columns import Names, insist_on
-from kconnect.formats.common.draft import Draft, Row, Table, as_id, required_ids
+from kconnect.formats.common.draft import Draft, Row, Table, as_id, is_one_word, required_ids
 from kconnect.formats.common.limits import LIMITS, TITLE_ROWS, within
 from kconnect.formats.common.numbers import is_blank, is_number
 from kconnect.formats.common.source import Source
@@ -74,7 +74,7 @@ def headed(table: Table, source: Source) -> Draft:
     ends = None if layout == "nodes" else names.ends() or _ends_before_cost(table, names, source)
     if ends:
         insist_on([table], source.options, "source", "target")
-        if any(None in table.columns[end] for end in ends) and (column := features.column_of_lines(table)):
+        if (column := features.column_of_lines(table)) and any(None in table.columns[end] for end in ends):
             return features.from_column(table, column, source)
         table.keys = tuple(required_ids(table, table.columns.pop(end), f"node under {end!r}") for end in ends)
         table.key_columns = ends
@@ -271,8 +271,8 @@ def without_totals(table: Table, source: Source) -> Table:
 
 def _cleaned(cells: list[Any]) -> list[Any]:
     try:
-        if "'" not in "".join(cells):
-            return [cell.strip() or None for cell in cells]
+        if "'" not in (text := "".join(cells)):
+            return cells if is_one_word(text) and all(cells) else [cell.strip() or None for cell in cells]
     except TypeError:
         pass
     return [(_unguarded(cell.strip()) or None) if isinstance(cell, str) else cell for cell in cells]

@@ -30,7 +30,7 @@ def read(rows: list[Row], blank: Table, source: Source) -> Draft | None:
         return None
     n = len(square.rows)
     nodes = Table(blank.name, {}, [line for line, _ in square.rows], blank.counted_in)
-    nodes.keys = (required_ids(nodes, square.labels or range(1, n + 1), "label"),)
+    nodes.keys = (required_ids(nodes, list(square.labels or range(1, n + 1)), "label"),)
     if square.labels is None:
         source.note(f"read as a cost matrix of nodes 1 to {n}; {option('layout')} says otherwise")
     cells = [cell for _, row in square.rows for cell in row + [""] * (n - len(row))]
