@@ -27,8 +27,9 @@ _ONE_WAY_WORDS |= {"a", "b", "z", "u", "v", "forward", "backward", "reverse", "r
 
 def paired(network: Network, arcs: Sequence[Arc], costs: Sequence[float]) -> _Pairs:
     """Among parallel rows, those that are alike go together, so that two cables do not swap attributes."""
-    counts = Counter(arcs)
-    parallel = [row for row, arc in enumerate(arcs) if counts[arc] > 1 or counts[reverse(arc)] > 1]
+    repeated = {arc for arc, count in Counter(arcs).items() if count > 1}
+    repeated |= set(map(reverse, repeated))
+    parallel = [row for row, arc in enumerate(arcs) if arc in repeated]
     cells = {
         row: {(name, repr(column[row])) for name, column in network.edge_columns.items()} for row in parallel
     }
