@@ -218,8 +218,8 @@ def _one_network(question: Question) -> tuple[Network, bool]:
         if not lists_any(network, *_OFFERED):
             return network, True
         if not offered.any():
-            note = Caution(f"{_NONE_LEFT}; {option('all_pairs', True)} uses every pair.")
-            network = replace(network, notes=(*network.notes, note))
+            note = f"{_NONE_LEFT}; {option('all_pairs', True)} uses every pair."
+            network = replace(network, notes=(*network.notes, Caution(note)))
         return network, False
     if holds_edges(network) and (extra is not None or is_adjacency(network)):
         network = as_built(network)
