@@ -11,7 +11,7 @@ import numpy as np
 from kconnect.analysis.risky_routes import RiskyRoutes
 from kconnect.analysis.route_pairs import promising_pairs
 from kconnect.flow.paths import PathFlow
-from kconnect.formats.common.risk_groups import RiskGroups, groups_in
+from kconnect.formats.common.risk_groups import RiskGroups, groups_in, with_groups_in_full
 from kconnect.model.arrays import Longs, longs
 from kconnect.model.edges import (
     cheapest_of_each_pair,
@@ -27,7 +27,7 @@ from kconnect.model.messages import option
 from kconnect.model.network import Network, Status
 from kconnect.model.outcome import Routing, Rules, Survive
 from kconnect.posing.costs import all_pairs_of, edge_costs, with_cost_source, with_warnings
-from kconnect.posing.meaning import refuse_if_emptied
+from kconnect.posing.meaning import lists_any, refuse_if_emptied
 from kconnect.posing.needs import unreachable_k
 from kconnect.posing.partial import every_candidate
 from kconnect.posing.risks import notes_on_risks
@@ -55,7 +55,7 @@ def cheapest_routes(
         raise InputError(f"with {option('partial', True)} there are k routes, so k can be at most {k:,}")
     if not all_pairs:
         refuse_if_emptied(network)
-    if all_pairs or not len(marked(network, Status.PLAIN, Status.CANDIDATE, Status.EXISTING)):
+    if all_pairs or not lists_any(network, Status.PLAIN, Status.CANDIDATE, Status.EXISTING):
         network, offered = _over_all_pairs(network, start, end, k, node_failures, max_cost, rules), None
     else:
         network = offered = _own_edges(network, node_failures, max_cost, rules.risks)
@@ -114,7 +114,7 @@ def _round_the_groups(risky: RiskyRoutes, network: Network, plain: list[Longs], 
 
 def _own_edges(network: Network, node_failures: bool, max_cost: float | None, risks: str | None) -> Network:
     """The edges that a route may use, each with its cost."""
-    allowed = usable(network)
+    network, allowed = with_groups_in_full(network, risks), usable(network)
     costs = edge_costs(network, allowed)
     kinds = None if risks is None else groups_in(network, risks).kinds(len(network.ends))
     kept = cheapest_of_each_pair(network, allowed, costs, kinds) if node_failures else allowed

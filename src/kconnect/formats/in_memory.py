@@ -76,8 +76,7 @@ def _is(thing: Any, module: str, kind: str) -> bool:
 def _from_graph(graph: Any, source: Source) -> Draft:
     if graph.is_directed():
         source.allow_directed()
-    # Given the view itself, `list` would walk every edge a first time just to learn its length.
-    ids, triples = list(graph), list(iter(graph.edges(data=True)))
+    ids, triples = list(graph), _edges_of(graph)
     nodes = Table(
         "the graph", columns_of([data for _, data in graph.nodes.data()]), _numbers(ids), "node", (ids,)
     )
@@ -86,6 +85,20 @@ def _from_graph(graph: Any, source: Source) -> Draft:
     crs = str(graph.graph.get("crs") or "") or None
     for_osmnx = crs is not None and graph.is_multigraph()
     return Draft(nodes, edges, name=str(graph.name), exact_ids=True, crs=crs, for_osmnx=for_osmnx)
+
+
+def _edges_of(graph: Any) -> list[tuple[Hashable, Hashable, Any]]:
+    """As `graph.edges(data=True)`, which makes two calls for each edge."""
+    if graph.is_directed() or graph.is_multigraph():
+        # Given the view itself, `list` would walk every edge a first time just to learn its length.
+        return list(iter(graph.edges(data=True)))
+    triples, done = [], set()
+    for u, neighbours in graph.adjacency():
+        for v, attributes in neighbours.items():
+            if v not in done:
+                triples.append((u, v, attributes))
+        done.add(u)
+    return triples
 
 
 def _from_rows(listed: EdgeRows, source: Source) -> Draft:
@@ -164,6 +177,7 @@ def _from_frame(frame: Any, source: Source) -> Draft:
     if options.layout != "nodes" and (ends := names.ends()):
         insist_on([table], options, "source", "target")
         table.keys = tuple(_ids(table, table.columns.pop(end)) for end in ends)
+        table.key_columns = ends
         return Draft(edges=table, power_grid=names.from_pypsa())
     if options.layout != "nodes" and (column := features.column_of_lines(table)) is not None:
         return features.from_column(table, column, source)
@@ -186,7 +200,7 @@ def _key_nodes(table: Table, names: Names, index: list[Any], options: ReadOption
     if column is None or (options.id is None and names.index_is_better(column, table.columns[column])):
         table.keys = (_ids(table, index),)
         return
-    table.keys = (_ids(table, table.columns.pop(column)),)
+    table.keys, table.key_columns = (_ids(table, table.columns.pop(column)),), (column,)
     if options.id is None:
         table.other_ids = column, index
 

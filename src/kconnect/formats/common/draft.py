@@ -1,6 +1,7 @@
 """What a reader finds in one input, before ids are matched and attributes are understood."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
@@ -38,6 +39,8 @@ class Table:
     """Whether `keys` only count the rows, or are one of several columns without headings."""
     points: Floats | None = None
     """The positions of nodes in the system of the whole network, once `assembly` has found them."""
+    key_columns: tuple[str, ...] | None = None
+    """The columns that `keys` came from, if any. None where the format leaves the user no choice of them."""
 
     @classmethod
     def of(cls, name: str, records: Sequence[Record], places: Sequence[Any], counted_in: str) -> "Table":
@@ -128,7 +131,18 @@ def as_id(value: Any) -> str | None:
     return None if value is None else as_text(value) or None
 
 
-def required_ids(table: Table, values: Iterable[Any], what: str) -> list[Hashable]:
+def is_one_word(text: str) -> bool:
+    """Of a column's cells joined up, this tells at once that none has white space to strip."""
+    return text.split(maxsplit=1) == [text]
+
+
+def required_ids(table: Table, values: list[Any], what: str) -> list[Hashable]:
+    # A column of plain texts, or of whole numbers, needs no look at each cell.
+    with suppress(TypeError):
+        if "".join(values).isascii() and all(values):
+            return values
+    if set(map(type, values)) == {int}:
+        return list(map(str, values))
     ids: list[Hashable] = [
         value if type(value) is str and value and value.isascii() else as_id(value) for value in values
     ]
