@@ -140,6 +140,12 @@ class StrongerRows:
     handshake_nodes: int = 2000
     """The row on all degrees is dense, so from this many nodes on it is left out."""
 
+    most_slack_halved: float = 0.9
+    """Half of a sum can be violated by only half of what its rows' slack leaves of 1."""
+    halving_passes: int = 2
+    halved_for_each_kept: int = 3
+    """So many are written out, since only then is it known how dense they are."""
+
     def parity_passes(self, n: int) -> int:
         return 3 if n < 5000 else 1
 
@@ -198,20 +204,22 @@ class Branching:
     """In edges of mean cost. Below this, the tree comes before the long search."""
     narrow_nodes: int = 5
     """More nodes for such a tree, beyond `Effort.tree_nodes`."""
-    scouting_nodes: int = 50
+    scouting_nodes: int = 20
     """For the run on the likely edges alone, which narrows it from above."""
     root_patience: int = 25
     """In place of `Cutting.patience`, which narrows it from below."""
-    restart_per_node: int = 4
-    """With more spare edges a node than this, a fresh start pays once the gap has halved."""
+    restart_per_node: int = 12
+    """With more spare edges a node than this, a fresh start pays once the gap has halved. It loses rows."""
     growth: int = 4
     """How many times more edges the next tree gets, if the last had no room for some that mattered."""
     remembered_rows: int = 400
     """How many of the rows found in the tree serve, beside the root's, to build stronger ones."""
     stronger_rounds: int = 3
     """At each node but the root. Chains are the slow family, so they are sought only in the first."""
+    chain_period: int = 2
+    """At the root they are sought once in this many rounds."""
     gap_in_reach: float = 4.0
-    """In edges of mean cost. Below this, spare threads work on the tree."""
+    """In edges of mean cost. Below this, spare threads work on the tree, and no dive comes before it."""
     helping_seconds: float = 1.0
     searching_share: float = 0.2
     """After each such turn, the search has them for this share of that time."""
@@ -227,10 +235,19 @@ class Branching:
         """Dense rows slow every later solve."""
         return 10 + n // 25
 
+    def halved_per_round(self, used: int) -> int:
+        """For a solution that uses so many edges. More slow the simplex by as much as they gain."""
+        return 20 + used // 30
+
     likely_beyond_k: int = 1
     """The simplex starts with the design, and k and this many more columns at each node."""
     least_closed: float = 0.1
     """A node's last round of cuts is the one that closes less than this share of its gap."""
+    first_patience: int = 4
+    first_least_closed: float = 0.025
+    """The first node goes on until so many rounds together close less than this share of the tree's gap."""
+    nodes_per_round: float = 0.4
+    """What each of those rounds counts for, where the nodes are limited."""
     rebuild_below: float = 0.6
     """The program is made anew once only this share of its columns is still free."""
     reliable: int = 1

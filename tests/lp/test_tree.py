@@ -7,19 +7,15 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from reference.blocks import block
 from scipy.optimize import LinearConstraint, milp
 
 from kconnect.lp.block import Block
+from kconnect.lp.halving import halved_rows
 from kconnect.lp.highs import SolverFailure
 from kconnect.lp.tree import Tree
-from kconnect.model.arrays import floats, ints
+from kconnect.model.arrays import floats
 from kconnect.model.clock import Clock
-from kconnect.proof.coefficients import Entries
-
-
-def block(matrix, rhs):
-    edge, row = np.nonzero(matrix.T)
-    return Block(Entries(ints(edge), ints(row), ints(matrix[row, edge])), floats(rhs), matrix.shape[1])
 
 
 class Lazy:
@@ -33,12 +29,15 @@ class Lazy:
     def best(self):
         return min(self.found)
 
-    def separate(self, x):
+    def violated(self, x):
         violated = np.flatnonzero(self.matrix @ x < self.rhs - 1e-6)[:3]
         return block(self.matrix[violated], self.rhs[violated])
 
+    def separate(self, x, _):
+        return self.violated(x)
+
     def refuse(self, chosen):
-        if len((rows := self.separate(floats(chosen))).rhs):
+        if len((rows := self.violated(floats(chosen))).rhs):
             return rows
         self.found.append(self.costs[chosen].sum())
         return None
@@ -54,7 +53,12 @@ class Lazy:
         return self.best - 0.5
 
 
-def program(rng, columns):
+class Halving(Lazy):
+    def separate(self, x, active):
+        return Block.joined(self.violated(x), halved_rows(active, x, 5, np.random.default_rng(0)))
+
+
+def program(rng, columns, oracle):
     """The tree's first arguments, its oracle, and the optimum."""
     matrix = rng.choice([0, 1, 2, -1], (25, columns), p=[0.7, 0.2, 0.05, 0.05])
     costs, rhs = floats(rng.integers(1, 30, columns)), rng.integers(0, 3, 25)
@@ -64,7 +68,7 @@ def program(rng, columns):
         rng.random(columns) < rng.choice([0, 0.3, 1]),
         answer.fun if answer.success else costs.sum() + 1,
     )
-    return (costs, forced, likely, block(matrix[:5], rhs[:5])), Lazy(costs, matrix, rhs), least
+    return (costs, forced, likely, block(matrix[:5], rhs[:5])), oracle(costs, matrix, rhs), least
 
 
 def explored(tree, helpers):
@@ -87,18 +91,20 @@ def explored(tree, helpers):
         return *reached, any(list(helping))
 
 
+@pytest.mark.parametrize("kind", [Lazy, Halving])
 @pytest.mark.parametrize("columns", [12, 40, 200])
 @pytest.mark.parametrize(("most_nodes", "helpers"), [(3, 0), (math.inf, 0), (4, 1), (math.inf, 3)])
-def test_it_reaches_the_optimum_and_never_reports_more(columns, most_nodes, helpers):
+def test_it_reaches_the_optimum_and_never_reports_more(kind, columns, most_nodes, helpers):
     rng, branched = np.random.default_rng(columns), 0
     for _ in range(12):
-        arguments, oracle, least = program(rng, columns)
+        arguments, oracle, least = program(rng, columns, kind)
         bound, nodes, _ = explored(Tree(*arguments, oracle, 64.0, Clock(), most_nodes), helpers)
         assert max([*oracle.bounds, min(bound, oracle.best)]) <= least + 1e-6
         assert bound < math.inf or oracle.best == pytest.approx(least)
-        assert bound == math.inf or nodes >= most_nodes
+        assert bound == math.inf or most_nodes < math.inf
+        assert nodes <= most_nodes
         branched += nodes > 1
-    assert branched or columns == 12
+    assert branched or columns == 12 or kind is Halving
 
 
 def triangles(count):

@@ -75,6 +75,18 @@ class Block(NamedTuple):
         _add_products(row, edge, value, floats(x), slack)
         return slack
 
+    def deepest(self, x: Floats, most: int) -> Flags:
+        """Marks the few rows that cut x off by the greatest distance. Of equal ones it takes the first."""
+        length = np.sqrt(1 + np.bincount(self.entries.row, self.entries.value**2, len(self.rhs)))
+        marked = np.zeros(len(self.rhs), dtype=bool)
+        marked[np.unique(self.slack(x) / length, return_index=True)[1][:most]] = True
+        return marked
+
+    def widened(self, columns: Flags) -> "Block":
+        """The same rows, where their columns are the marked ones among more."""
+        edge = ints(np.flatnonzero(columns))[self.entries.edge]
+        return Block(self.entries._replace(edge=edge), self.rhs, len(columns))
+
     def reduced(self, costs: Floats, y: Floats) -> Floats:
         (edge, row, value), reduced = self.entries, costs.copy()
         _add_products(edge, row, value, -y, reduced)

@@ -28,8 +28,8 @@ class Oracle(Protocol):
     def refuse(self, chosen: Flags) -> Block | None:
         """Rows that a 0/1 point violates, or None if it is a solution."""
 
-    def separate(self, x: Floats) -> Block:
-        """Rows that a fractional point violates, if it finds any."""
+    def separate(self, x: Floats, active: Block) -> Block:
+        """Rows that a fractional point violates, if it finds any. They may follow from the `active` ones."""
 
     def report(self, bound: float, nodes: int) -> None:
         """Hears of progress."""
@@ -154,7 +154,7 @@ class Explorer:
 
     def _tightened(self, node: Node) -> tuple[Floats, Floats] | None:
         """Cuts until that stops paying. Returns x and the reduced costs, or None if the node is done with."""
-        own, last = node.fixed[self._columns], -math.inf
+        own, bounds = node.fixed[self._columns], list[float]()
         self._program.confine(floats(own == 1), floats(own != 0))
         while True:
             self._oracle.report(self._frontier.least, node.number)
@@ -167,9 +167,8 @@ class Explorer:
             if self._program.recall(x[self._columns]):
                 continue
             if np.abs(x - x.round()).max() > _WHOLE:
-                stalled = bound - last < tuning.BRANCHING.least_closed * (self._oracle.limit - bound)
-                last = bound
-                if stalled or not self._add(self._oracle.separate(x)):
+                bounds.append(bound)
+                if self._has_stalled(node, bounds) or not self._cut(x, reduced):
                     return x, reduced
             elif (rows := self._oracle.refuse(x > 0.5)) is None:
                 # Rounding errors times a very high cost could still hide a cheaper design.
@@ -177,6 +176,28 @@ class Explorer:
                 return None if is_exact or bound > self._oracle.limit else (x, reduced)
             elif not (rows.slack(x) < -_WHOLE).any() or not self._add(rows):
                 raise SolverFailure("HiGHS returned a point that violates its own rows")
+
+    def _has_stalled(self, node: Node, bounds: list[float]) -> bool:
+        """The root's rows serve the whole tree, so it has more patience, and pays for that in nodes."""
+        limits, limit = tuning.BRANCHING, self._oracle.limit
+        if len(bounds) == 1:
+            return False
+        if node.number > 1:
+            return bounds[-1] - bounds[-2] < limits.least_closed * (limit - bounds[-1])
+        gain = (
+            bounds[-1] - bounds[-1 - limits.first_patience]
+            if len(bounds) > limits.first_patience
+            else math.inf
+        )
+        return gain < limits.first_least_closed * (limit - bounds[0]) or not self._frontier.spend(
+            limits.nodes_per_round
+        )
+
+    def _cut(self, x: Floats, reduced: Floats) -> int:
+        """Adds rows that x violates, in place of those that do not bind, and returns how many."""
+        rows = self._oracle.separate(x, self._program.active.widened(self._columns))
+        self._program.slim(reduced[self._columns])
+        return self._add(rows)
 
     def _add(self, rows: Block) -> int:
         for news in self._all_news:

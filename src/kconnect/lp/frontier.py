@@ -59,6 +59,12 @@ class Frontier:
             self._changed.notify()
             return self._taken_up(children[-1]) if diving else None
 
+    def spend(self, nodes: float) -> bool:
+        """Counts other work as that many nodes, and says whether there were so many left."""
+        with self._changed:
+            self._most_nodes -= nodes
+            return self.taken <= self._most_nodes
+
     def close(self, failure: BaseException | None = None) -> None:
         """Hands out no more nodes. A failure is raised in the thread that waits."""
         with self._changed:

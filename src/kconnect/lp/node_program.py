@@ -42,6 +42,11 @@ class NodeProgram:
         return Block.joined(self._pool, self._active)
 
     @property
+    def active(self) -> Block:
+        """The rows that the simplex sees."""
+        return self._active
+
+    @property
     def core(self) -> Flags:
         return np.asarray(self._place >= 0)
 

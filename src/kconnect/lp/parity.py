@@ -12,17 +12,32 @@ from kconnect.lp.elimination import light_odd_sums
 from kconnect.lp.point import ZERO, NearCuts, Point
 from kconnect.model.arrays import Flags, Floats, Indices, longs
 from kconnect.model.ragged import Ragged, offsets
-from kconnect.proof.coefficients import Coefficients
+from kconnect.proof.coefficients import Coefficients, Entries
 from kconnect.proof.rows import Kind, Rows
 
 
 def parity_rows(point: Point, cuts: NearCuts, rng: np.random.Generator, passes: int) -> Rows:
-    m, count, (edge, row, _) = len(point.x), len(cuts.rhs), cuts.entries
-    odd = (cuts.rhs - np.bincount(row, point.x[edge] > 0.5, count)) % 2 == 1
-    # Each cut's slack is a column too, so the columns of a sum also say which cuts are in it.
-    weight = np.concatenate([np.minimum(point.x, 1 - point.x), cuts.slack])
+    sums = odd_sums(cuts.entries, cuts.rhs, cuts.slack, cuts.sets.sizes, point.x, rng, passes)
+    sums = sums.take(np.arange(len(sums))[: tuning.STRONGER_ROWS.parity_rows(point.problem.n)])
+    return _with_skips(Rows.of(Kind.PARITY, cuts.sets.take(sums.items), sums.sizes), point)
+
+
+def odd_sums(
+    entries: Entries,
+    rhs: Floats,
+    slack: Floats,
+    size: Indices,
+    x: Floats,
+    rng: np.random.Generator,
+    passes: int,
+) -> Ragged:
+    """The rows in each of some sums whose half is violated, best first. Rows of less `size` are preferred."""
+    m, count, (edge, row, value) = len(x), len(rhs), entries
+    odd = (rhs - np.bincount(row, value * (x > 0.5)[edge], count)) % 2 == 1
+    # Each row's slack is a column too, so the columns of a sum also say which rows are in it.
+    weight = np.concatenate([np.minimum(x, 1 - x), slack])
     weight[weight < ZERO] = 0.0
-    fractional = weight[edge] > 0
+    fractional = (weight > 0)[edge] & (value & 1 == 1)
     row = np.concatenate([row[fractional], np.arange(count)])
     column = np.concatenate([edge[fractional], m + np.arange(count)])
     found = []
@@ -32,10 +47,10 @@ def parity_rows(point: Point, cuts: NearCuts, rng: np.random.Generator, passes: 
         by_place = np.argsort(place)
         sums = light_odd_sums(Ragged.grouped(row[by_place], place[by_place], count), odd, weight[order])
         found.append(Ragged(sums.start, longs(order[sums.items])))
-    sums, most = Ragged.joined(found), tuning.STRONGER_ROWS.parity_rows(point.problem.n)
-    sums = sums.take(_varied(sums, weight, np.concatenate([np.zeros(m), cuts.sets.sizes]))[:most])
-    is_cut = sums.items >= m
-    return _with_skips(Rows.of(Kind.PARITY, cuts.sets.take(sums.items[is_cut] - m), sums.sums(is_cut)), point)
+    sums = Ragged.joined(found)
+    sums = sums.take(_varied(sums, weight, np.concatenate([np.zeros(m), size])))
+    is_row = sums.items >= m
+    return Ragged(offsets(sums.sums(is_row)), sums.items[is_row] - m)
 
 
 def handshake_row(point: Point) -> Rows:

@@ -10,6 +10,7 @@ import numpy as np
 from kconnect import tuning
 from kconnect.flow.separation import violated_cuts
 from kconnect.lp.block import Block
+from kconnect.lp.halving import halved_rows
 from kconnect.lp.point import Point
 from kconnect.lp.relaxation import cost_scale
 from kconnect.lp.separation import risk_rows
@@ -91,7 +92,7 @@ class DesignOracle:
         self._run.offer(self._edges[chosen])
         return None
 
-    def separate(self, x: Floats) -> Block:
+    def separate(self, x: Floats, active: Block) -> Block:
         if self._run.to_beat < self._restart_below:
             raise Restart
         point = Point.of(self._run.problem, self._edges, np.clip(x, 0.0, 1.0))
@@ -99,23 +100,23 @@ class DesignOracle:
         if not len(rows):
             self._on_point(point)
         self._rounds += 1
-        if self._run.settings.stronger_rows and (
-            self._rounds <= tuning.BRANCHING.stronger_rounds or self._node <= 1
-        ):
-            chains = self._node <= 1 or self._rounds == 1
+        if not self._run.settings.stronger_rows:
+            return self.block(rows)
+        limits = tuning.BRANCHING
+        if self._rounds <= limits.stronger_rounds or self._node <= 1:
+            chains = self._rounds == 1 or (self._node <= 1 and self._rounds % limits.chain_period == 0)
             known = Rows.joined([self._known, self._recent])
             rows = Rows.joined([rows, self._deepest(stronger_rows(point, known, self._rng, chains), x)])
             recent = Rows.joined([self._recent, rows])
-            self._recent = recent.take(np.arange(len(recent))[-tuning.BRANCHING.remembered_rows :])
-        return self.block(rows)
+            self._recent = recent.take(np.arange(len(recent))[-limits.remembered_rows :])
+        most = limits.halved_per_round(len(point.x))
+        return Block.joined(self.block(rows), halved_rows(active, x, most, self._rng))
 
     def _deepest(self, rows: Rows, x: Floats) -> Rows:
         """The few rows that cut x off by the greatest distance."""
         if len(rows) <= (most := tuning.BRANCHING.rows_per_round(self._run.problem.n)):
             return rows
-        block = self.block(rows)
-        length = np.sqrt(1 + np.bincount(block.entries.row, block.entries.value**2, len(rows)))
-        return rows.take(np.argsort(block.slack(x) / length, kind="stable")[:most])
+        return rows.take(self.block(rows).deepest(x, most))
 
     @property
     def limit(self) -> float:

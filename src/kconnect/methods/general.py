@@ -84,7 +84,8 @@ def _tighten(run: Run, improver: Improver, effort: Effort, relaxation: Relaxatio
 
 def _dive_and_branch(run: Run, improver: Improver, relaxation: Relaxation, effort: Effort) -> None:
     """Once the gap is narrow, the tree is likely to end the run sooner than more search would help it."""
-    if not _is_narrow(run):
+    in_reach = run.has_spare_threads and run.is_within(tuning.BRANCHING.gap_in_reach)
+    if not in_reach and not _is_narrow(run):
         with run.phase("dive"):
             with improver.meanwhile():
                 copy = run.relaxation(relaxation.columns)

@@ -77,8 +77,13 @@ class Improver:
         self._guide = point
 
     def guide_from_tree(self, point: Point) -> None:
-        """Takes a guide from the branching tree, and searches a little now and then if no thread is."""
+        """Takes a guide from the branching tree, and searches a little now and then if no thread is.
+
+        Such a point is whole in most places, so its rounding often has a piece that the best design lacks.
+        """
         self._guide, self._tree_points = point, self._tree_points + 1
+        if self._run.best is not None and not self._tries_failures:
+            self._run.offer(self._crossed(self._rounded(point, noise=0.0), self._run.design))
         if (
             not self._run.has_spare_threads
             and self._tree_points % tuning.SEARCH.tree_period(self._tree_points) == 0

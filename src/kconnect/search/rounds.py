@@ -42,7 +42,7 @@ class Search:
     ) -> None:
         edges = Edges.union(design, choices)
         self._edges = edges = edges[np.argsort(edges.cost, kind="stable")]
-        self._rng, self._clock, self._prices = rng, clock, prices or Prices.of_design(problem.n, design)
+        self._rng, self._clock, self._given_prices, self._first = rng, clock, prices, design
         ends = np.concatenate([edges.ends, problem.existing])
         self._on = np.concatenate([edges.among(design), np.ones(len(problem.existing), dtype=bool)])
         self._graph, self._needs = Subgraph.of(problem.n, ends, self._on), Needs.of(problem, edges)
@@ -55,6 +55,10 @@ class Search:
     @property
     def design(self) -> Edges:
         return self._edges[self._on[: len(self._edges)]]
+
+    @cached_property
+    def _prices(self) -> Prices:
+        return self._given_prices or Prices.of_design(len(self._visits), self._first)
 
     @cached_property
     def _reduced(self) -> Floats:
