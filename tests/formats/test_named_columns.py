@@ -34,7 +34,7 @@ def lines(request, tmp_path):
     return path
 
 
-def test_the_ends_that_are_named_must_be_on_the_map(lines):
+def test_ends_that_are_named_and_not_on_the_map_get_a_warning(lines):
     assert read(lines, source="here", target="there").nodes == ["a", "b", "c"]
     for options, cause in [
         ({"source": "heer", "target": "there"}, "--source heer is not among the columns: 'here'"),
@@ -42,8 +42,7 @@ def test_the_ends_that_are_named_must_be_on_the_map(lines):
         ({"source": "here"}, "--source here needs --target"),
         ({"source": "here", "target": "here"}, "--source here needs --target"),
     ]:
-        with pytest.raises(InputError, match=cause):
-            read(lines, **options)
+        assert sum(cause in warning for warning in read(lines, **options).warnings) == 1
 
 
 def test_the_ends_may_be_named_for_the_candidates_alone(lines, saved):
@@ -54,14 +53,15 @@ def test_the_ends_may_be_named_for_the_candidates_alone(lines, saved):
 
 def test_candidates_beside_a_network_that_is_read_are_held_to_their_options(lines):
     network = read(lines, source="here", target="there")
-    with pytest.raises(InputError, match="--source heer is not among"):
-        kconnect.augment(network, 2, lines, source="heer", target="there")
+    with pytest.raises(InputError, match="heer.* is not among"):
+        kconnect.augment(network, 2, lines, source="heer", target="there", strict=True)
 
 
-@pytest.mark.parametrize("flag", ["source", "target", "id"])
-def test_node_link_refuses_a_column_that_it_lacks(parsed, flag):
-    with pytest.raises(InputError, match=f"--{flag} nmae is not among"):
-        parsed(NODE_LINK, **{flag: "nmae"})
+def test_node_link_tells_of_a_column_that_it_lacks(parsed):
+    with pytest.raises(InputError, match="--id nmae is not among"):
+        parsed(NODE_LINK, id="nmae")
+    (warning,) = parsed(NODE_LINK, target="nmae").warnings
+    assert "--target nmae is not among" in warning
 
 
 def test_node_link_keeps_its_ids_where_the_node_tables_are_named(parsed, saved):
@@ -69,10 +69,9 @@ def test_node_link_keeps_its_ids_where_the_node_tables_are_named(parsed, saved):
     assert edges(network) == [("a", "b", 1)]
 
 
-def test_one_axis_is_used_or_refused():
+def test_one_axis_is_used_or_gets_a_warning():
     assert read(POINTS, y="north").points.tolist() == [[1, 3], [2, 4]]
-    with pytest.raises(InputError, match="--x east needs --y"):
-        read(POINTS, x="east")
+    assert any("--x east needs --y" in warning for warning in read(POINTS, x="east").warnings)
 
 
 @pytest.mark.parametrize(

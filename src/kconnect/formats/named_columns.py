@@ -50,8 +50,11 @@ def choices_in(drafts: Iterable[Draft], options: ReadOptions) -> Iterator[Choice
                 yield Choice(nodes.name, ("weight",), columns, columns)
 
 
-def unused_options(choices: Sequence[Choice], options: ReadOptions) -> list[str]:
-    """A warning for each option that no input has a use for. One that misses in a table is an error."""
+def unused_options(choices: Sequence[Choice], options: ReadOptions, refusing: bool) -> list[str]:
+    """A warning for each option that is not used. If `refusing`, one that misses in a table is an error.
+
+    A map or a graph can be read without such an option, and saved results that record one must still verify.
+    """
     notes: list[str] = []
     for flag, meaning in _MEANINGS.items():
         # NetworkX's functions default to weight="weight", whether or not a graph has that attribute.
@@ -62,12 +65,15 @@ def unused_options(choices: Sequence[Choice], options: ReadOptions) -> list[str]
             continue
         # `assemble` has already refused a weight that none of the edges to be paid for has.
         if own and flag != "weight":
-            raise InputError(_why_missed(flag, name, own, options))
-        if name != flag:  # A graph has a source, a target and an id of its own.
+            why = _why_missed(flag, name, own, options)
+            if refusing or flag == "id":
+                raise InputError(why)
+            notes.append(Caution(f"{why}. It is not used."))
+        elif name != flag:  # A graph has a source, a target and an id of its own.
             notes.append(
                 Caution(f"{option(flag, name)} is not used: no input has {meaning} in such a column.")
             )
-    return notes
+    return list(dict.fromkeys(notes))
 
 
 def _why_missed(flag: str, name: str, choices: Sequence[Choice], options: ReadOptions) -> str:

@@ -69,7 +69,7 @@ def read_network(things: Iterable[Any], nodes: Any, candidates: Any, options: Re
     try:
         network = _with_candidates(inputs, table, listed, options)
     except Unjoined:  # Lines are joined by position also where the names of their ends are misspelt.
-        _unused([*inputs, table, listed], options)
+        _unused([*inputs, table, listed], options, refusing=True)
         raise
     unused = _unused([*inputs, table, listed], options)
 
@@ -92,8 +92,8 @@ def _with_candidates(
     return replace(network, candidates=_in_reach_of(network, offered, listed, table, options))
 
 
-def _unused(inputs: Iterable[_Input | None], options: ReadOptions) -> list[str]:
-    return unused_options([choice for each in inputs if each for choice in each.choices], options)
+def _unused(inputs: Iterable[_Input | None], options: ReadOptions, refusing: bool = False) -> list[str]:
+    return unused_options([choice for each in inputs if each for choice in each.choices], options, refusing)
 
 
 def read_candidates(thing: Any, options: ReadOptions, network: Network | None = None) -> Network:
