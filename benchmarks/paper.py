@@ -1,5 +1,6 @@
 """The relaxation, the connectivity check, the paper's algorithm and the command's start."""
 
+import compileall
 import math
 import os
 import subprocess
@@ -98,6 +99,7 @@ def start(data):
     command = [Path(sys.executable).with_name("kconnect")]
     solve = [*command, "design", data / "tsplib" / "berlin52.tsp", "-k", "3"]
     header("Command", "Seconds")
+    compileall.compile_dir(Path(kconnect.__file__).parent, quiet=1)  # As installing it does.
     with tempfile.TemporaryDirectory() as cache:
 
         def run(arguments):

@@ -86,20 +86,23 @@ def minute(data):
     _compare(data, *cases, ("pla85900", 3, {"time_limit": 5}))
 
 
-def growth(data):
-    """Until the gap is 1%, at k = 3. The release is not run."""
-    header("Points", "Seconds", "Times the last", "Gap", "Memory")
+def _growth(data, k):
+    header("Points", "k", "Seconds", "Times the last", "Gap", "Memory")
     last = None
     for n in (10_000, 100_000, 1_000_000):
-        ((seconds, gap, memory),) = _run(data, [(f"{n} uniform", 3, {"time_limit": 900, "gap": 0.01})], False)
-        line(
-            f"{n:,}",
-            f"{seconds:.1f}",
-            f"{seconds / last:.1f}" if last else "",
-            percent(gap),
-            f"{memory:,} MB",
-        )
-        last = seconds
+        ((seconds, gap, memory),) = _run(data, [(f"{n} uniform", k, {"time_limit": 900, "gap": 0.01})], False)
+        ratio, last = f"{seconds / last:.1f}" if last else "", seconds
+        line(f"{n:,}", k, f"{seconds:.1f}", ratio, percent(gap), f"{memory:,} MB")
+
+
+def growth(data):
+    """Until the gap is 1%, at k = 3. The release is not run."""
+    _growth(data, 3)
+
+
+def rings(data):
+    """The same at k = 2."""
+    _growth(data, 2)
 
 
 def hard(data):
@@ -125,4 +128,4 @@ def race(data):
 
 
 if __name__ == "__main__":
-    main(minute, growth, hard, thousand, race)
+    main(minute, growth, rings, hard, thousand, race)

@@ -246,6 +246,8 @@ class Branching:
     first_patience: int = 4
     first_least_closed: float = 0.025
     """The first node goes on until so many rounds together close less than this share of the tree's gap."""
+    patient_from: int = 1000
+    """With fewer columns than this it does not, since a node then costs little more than a round."""
     nodes_per_round: float = 0.4
     """What each of those rounds counts for, where the nodes are limited."""
     rebuild_below: float = 0.6

@@ -178,11 +178,11 @@ class Explorer:
                 raise SolverFailure("HiGHS returned a point that violates its own rows")
 
     def _has_stalled(self, node: Node, bounds: list[float]) -> bool:
-        """The root's rows serve the whole tree, so it has more patience, and pays for that in nodes."""
+        """The root of a large tree has more patience, as its rows serve all, and pays for that in nodes."""
         limits, limit = tuning.BRANCHING, self._oracle.limit
         if len(bounds) == 1:
             return False
-        if node.number > 1:
+        if node.number > 1 or len(self._costs) < limits.patient_from:
             return bounds[-1] - bounds[-2] < limits.least_closed * (limit - bounds[-1])
         gain = (
             bounds[-1] - bounds[-1 - limits.first_patience]
