@@ -53,7 +53,7 @@ def test_the_ends_may_be_named_for_the_candidates_alone(lines, saved):
 
 def test_candidates_beside_a_network_that_is_read_are_held_to_their_options(lines):
     network = read(lines, source="here", target="there")
-    with pytest.raises(InputError, match="heer.* is not among"):
+    with pytest.raises(InputError, match=r"heer.* is not among"):
         kconnect.augment(network, 2, lines, source="heer", target="there", strict=True)
 
 
