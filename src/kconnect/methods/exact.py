@@ -53,13 +53,14 @@ def exact(run: Run, relaxation: Relaxation, following: Following, most_nodes: fl
     most_edges = limits.first_edges(likely)
     survivors = _survivors(run, proof, most_edges)
     # A wide gap leaves many edges, and makes every node slow. So first narrow it from both sides: by more
-    # patience at the root, and by a short run on the likeliest edges.
+    # patience at the root, and by a short run on the likeliest edges, unless a search runs beside the tree.
     if most_nodes > limits.scouting_nodes and len(survivors.edges) >= limits.wide_gap * likely:
         if run.settings.stronger_rows:
             strengthen(run, relaxation, most_nodes, following.on_point, limits.root_patience)
         proof = _proof_of(relaxation)
-        scouted = _survivors(run, proof, likely)
-        _branch(run, relaxation.rows, proof, following, scouted, likely, limits.scouting_nodes)
+        if not run.has_spare_threads:
+            scouted = _survivors(run, proof, likely)
+            _branch(run, relaxation.rows, proof, following, scouted, likely, limits.scouting_nodes)
         survivors = _survivors(run, proof, most_edges)
     while not _branch(run, relaxation.rows, proof, following, survivors, most_edges, most_nodes):
         if most_nodes < math.inf:
