@@ -236,7 +236,7 @@ class Branching:
         return 10 + n // 25
 
     def halved_per_round(self, used: int) -> int:
-        """For a solution that uses so many edges. More slow the simplex by as much as they gain."""
+        """For a solution that uses so many edges. They are dense, and slow every later solve."""
         return 20 + used // 30
 
     likely_beyond_k: int = 1

@@ -107,6 +107,19 @@ def test_it_reaches_the_optimum_and_never_reports_more(kind, columns, most_nodes
     assert branched or columns == 12 or kind is Halving
 
 
+@pytest.mark.parametrize("most_nodes", [2, math.inf])
+def test_a_patient_root_reaches_the_optimum_or_spends_the_nodes(tuned, most_nodes):
+    tuned("BRANCHING", patient_from=0, nodes_per_round=1.0)
+    rng, cut_short = np.random.default_rng(1), 0
+    for _ in range(12):
+        arguments, oracle, least = program(rng, 40, Halving)
+        bound, nodes, _ = explored(Tree(*arguments, oracle, 64.0, Clock(), most_nodes), 0)
+        assert max([*oracle.bounds, min(bound, oracle.best)]) <= least + 1e-6
+        assert bound < math.inf or oracle.best == pytest.approx(least)
+        cut_short += bound < math.inf and nodes == 1
+    assert bool(cut_short) == (most_nodes < math.inf)
+
+
 def triangles(count):
     """Covering triangles: the relaxation gives 1.5 for each, and it takes 2, so the tree is bushy."""
     matrix = np.kron(np.eye(count, dtype=int), 1 - np.eye(3, dtype=int))

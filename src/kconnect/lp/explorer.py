@@ -4,7 +4,6 @@ A column is branched on by what that gained before, or by looking ahead while to
 """
 
 import copy
-import math
 from collections import deque
 from typing import Protocol, Self
 
@@ -184,14 +183,10 @@ class Explorer:
             return False
         if node.number > 1 or len(self._costs) < limits.patient_from:
             return bounds[-1] - bounds[-2] < limits.least_closed * (limit - bounds[-1])
-        gain = (
-            bounds[-1] - bounds[-1 - limits.first_patience]
-            if len(bounds) > limits.first_patience
-            else math.inf
-        )
-        return gain < limits.first_least_closed * (limit - bounds[0]) or not self._frontier.spend(
-            limits.nodes_per_round
-        )
+        rounds, least = limits.first_patience, limits.first_least_closed * (limit - bounds[0])
+        if len(bounds) > rounds and bounds[-1] - bounds[-1 - rounds] < least:
+            return True
+        return not self._frontier.spend(limits.nodes_per_round)
 
     def _cut(self, x: Floats, reduced: Floats) -> int:
         """Adds rows that x violates, in place of those that do not bind, and returns how many."""
