@@ -101,7 +101,7 @@ def test_it_reaches_the_optimum_and_never_reports_more(kind, columns, most_nodes
         bound, nodes, _ = explored(Tree(*arguments, oracle, 64.0, Clock(), most_nodes), helpers)
         assert max([*oracle.bounds, min(bound, oracle.best)]) <= least + 1e-6
         assert bound < math.inf or oracle.best == pytest.approx(least)
-        assert bound == math.inf or most_nodes < math.inf
+        assert bound == math.inf or nodes >= most_nodes
         assert nodes <= most_nodes
         branched += nodes > 1
     assert branched or columns == 12 or kind is Halving
