@@ -22,9 +22,9 @@ def halved_rows(rows: Block, x: Floats, most: int, rng: np.random.Generator) -> 
     effort, slack = tuning.STRONGER_ROWS, rows.slack(x)
     rows = rows.only(near := slack < effort.most_slack_halved)
     size = np.bincount(rows.entries.row, minlength=len(rows.rhs))
-    sums = odd_sums(rows.entries, rows.rhs, slack[near].clip(0), size, x, rng, effort.halving_passes)
-    tried = np.arange(len(sums))[: effort.halved_for_each_kept * most]
-    batches = np.array_split(tried, 1 + len(tried) * rows.width // _MOST_CELLS)
+    tried = effort.halved_for_each_kept * most
+    sums = odd_sums(rows.entries, rows.rhs, slack[near].clip(0), size, x, rng, effort.halving_passes, tried)
+    batches = np.array_split(np.arange(len(sums)), 1 + len(sums) * rows.width // _MOST_CELLS)
     by_row = Ragged.grouped(rows.entries.row, np.arange(len(rows.entries.row)), len(rows.rhs))
     found = Block.joined(*(_halves(rows, by_row, sums.take(batch), x > 0.5) for batch in batches))
     return found.only(found.deepest(x, most) & (found.slack(x) < -effort.least_violation))

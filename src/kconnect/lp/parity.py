@@ -17,8 +17,8 @@ from kconnect.proof.rows import Kind, Rows
 
 
 def parity_rows(point: Point, cuts: NearCuts, rng: np.random.Generator, passes: int) -> Rows:
-    sums = odd_sums(cuts.entries, cuts.rhs, cuts.slack, cuts.sets.sizes, point.x, rng, passes)
-    sums = sums.take(np.arange(len(sums))[: tuning.STRONGER_ROWS.parity_rows(point.problem.n)])
+    most = tuning.STRONGER_ROWS.parity_rows(point.problem.n)
+    sums = odd_sums(cuts.entries, cuts.rhs, cuts.slack, cuts.sets.sizes, point.x, rng, passes, most)
     return _with_skips(Rows.of(Kind.PARITY, cuts.sets.take(sums.items), sums.sizes), point)
 
 
@@ -30,8 +30,9 @@ def odd_sums(
     x: Floats,
     rng: np.random.Generator,
     passes: int,
+    most: int,
 ) -> Ragged:
-    """The rows in each of some sums whose half is violated, best first. Rows of less `size` are preferred."""
+    """The rows in each of the best sums whose half is violated. Rows of less `size` are preferred."""
     m, count, (edge, row, value) = len(x), len(rhs), entries
     odd = (rhs - np.bincount(row, value * (x > 0.5)[edge], count)) % 2 == 1
     # Each row's slack is a column too, so the columns of a sum also say which rows are in it.
@@ -48,7 +49,7 @@ def odd_sums(
         sums = light_odd_sums(Ragged.grouped(row[by_place], place[by_place], count), odd, weight[order])
         found.append(Ragged(sums.start, longs(order[sums.items])))
     sums = Ragged.joined(found)
-    sums = sums.take(_varied(sums, weight, np.concatenate([np.zeros(m), size])))
+    sums = sums.take(_varied(sums, weight, np.concatenate([np.zeros(m), size]))[:most])
     is_row = sums.items >= m
     return Ragged(offsets(sums.sums(is_row)), sums.items[is_row] - m)
 
