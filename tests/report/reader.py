@@ -37,3 +37,13 @@ def colours(page, layer="drawing"):
         return [...new Set(new Uint32Array(data.buffer))];
     }"""
     return {"#" + pixel.to_bytes(4, "little")[:3].hex() for pixel in page.evaluate(script, layer)}
+
+
+def switch_scheme(page, scheme):
+    """Change the system's colour scheme, and wait until the page is told, which can take some frames."""
+    page.evaluate("""() => {
+        window.scheme = matchMedia("(prefers-color-scheme: dark)");
+        window.told = new Promise((done) => scheme.addEventListener("change", () => done()));
+    }""")
+    page.emulate_media(color_scheme=scheme)
+    page.evaluate("told")

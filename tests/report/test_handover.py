@@ -6,7 +6,7 @@ from itertools import combinations
 import networkx as nx
 import pytest
 from matplotlib.figure import Figure
-from report.reader import PHONE, colours, cut_off, find, texts
+from report.reader import PHONE, colours, cut_off, find, switch_scheme, texts
 from report.samples import closed_path, network, outcome
 
 import kconnect
@@ -163,7 +163,7 @@ def test_a_tap_gives_plain_details_beneath_the_map(open_page):
 def test_the_page_follows_the_readers_scheme_and_a_picture_its_axes(open_page):
     page = open_page(outcome(closed_path()), color_scheme="dark")
     assert DARK["new"] in colours(page)
-    page.emulate_media(color_scheme="light")
+    switch_scheme(page, "light")
     assert colours(page) & {LIGHT["new"], DARK["new"]} == {LIGHT["new"]}
     ax = drawing.plot(outcome(closed_path()), Figure().add_subplot(facecolor="black"))
     assert {text.get_color() for text in ax.texts} == {DARK["ink"], DARK["muted"]}
