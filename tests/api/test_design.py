@@ -103,6 +103,14 @@ def test_a_new_edge_starts_at_the_node_that_avail_names_first(undirected):
     assert kconnect.augment(nx.path_graph(4), 2, avail, undirected=undirected).edges == ((0, 3),)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_bare_pair_and_its_opposite_with_a_cost_are_one_candidate_if_undirected(order):
+    asked = {"avail": [(0, 1), (1, 0, 5)][::order], "sites": [0, 1], "survive": "edges", "undirected": True}
+    assert kconnect.augment(nx.empty_graph(3), 1, **asked).cost == 5
+    with pytest.raises(kconnect.Infeasible):
+        kconnect.augment(nx.empty_graph(3), 2, **asked)
+
+
 def test_bare_pairs_cost_their_distance_or_else_one():
     path = nx.path_graph(3)
     assert kconnect.augment(path, 2, nx.non_edges(path)).cost == 1

@@ -34,6 +34,7 @@ def test_gnpy_follows_fibres_through_amplifiers_and_pairs_them(parsed):
     network = parsed(TOOLS["gnpy"], strict=True)
     assert (edges(network), network.cost_unit) == ([("roadm A", "roadm B", 130)], "km")
     assert (network.labels, network.metric.spherical) == (["A", "B"], True)
+    assert [list(network.edge_columns[name]) for name in ("fibres", "fibres_back")] == [["f1; f2"], ["back"]]
     document = json.loads(TOOLS["gnpy"])
     document["connections"].pop()
     assert len(parsed(json.dumps(document)).warnings) == 2

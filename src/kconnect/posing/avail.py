@@ -77,11 +77,12 @@ def of_rows(avail: Any, options: ReadOptions) -> Network:
     """Rows with data are read as a graph's edges are. Bare pairs cost their distance, or else 1."""
     rows = _rows(avail)
     nodes = list(dict.fromkeys(chain.from_iterable(map(itemgetter(0, 1), rows))))
-    pairs = [row for row in rows if len(row) == 2]
-    if options.undirected:
-        pairs = [pairs[kept] for kept in one_of_each_opposite(pairs, [0.0] * len(pairs))[0]]
-    bare = Network.from_edges(pairs, nodes)
-    if len(pairs) == len(rows):
+    once = rows
+    if options.undirected:  # A bare pair gives way to an opposite row with data.
+        arcs, is_bare = [row[:2] for row in rows], [len(row) == 2 for row in rows]
+        once = [rows[kept] for kept in one_of_each_opposite(arcs, is_bare)[0]]
+    bare = Network.from_edges([row for row in once if len(row) == 2], nodes)
+    if all(len(row) == 2 for row in rows):
         return bare
     kept = {name: getattr(options, name) for name in ("weight", "status", "undirected", "circuits")}
     network = read_candidates(EdgeRows(nodes, rows), ReadOptions(**kept))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from kconnect.formats.common.arcs import one_of_each_opposite, unequal_costs
+from kconnect.formats.common.arcs import count_unequal, opposite_pairs, unequal_costs
 from kconnect.formats.common.draft import Draft, Record, Table, keyed
 from kconnect.formats.common.limits import within
 from kconnect.formats.common.source import Source
@@ -102,14 +102,16 @@ def _length(fibre: dict[str, Any], source: Source) -> float:
 
 
 def _paired(ways: list[dict[str, Any]], source: Source) -> list[dict[str, Any]]:
-    arcs = [(way["source"], way["target"]) for way in ways]
-    kept, unequal = one_of_each_opposite(arcs, [way["length_km"] for way in ways])
-    source.note(f"{counted(len(ways), 'one-way fibre')} make {counted(len(kept), 'edge')}")
-    if lone := 2 * len(kept) - len(ways):
+    lengths = [way["length_km"] for way in ways]
+    pairs = opposite_pairs([(way["source"], way["target"]) for way in ways], lengths)
+    back, dropped = {kept: ways[other]["fibres"] for kept, other in pairs}, {other for _, other in pairs}
+    edges = [way | {"fibres_back": back.get(at)} for at, way in enumerate(ways) if at not in dropped]
+    source.note(f"{counted(len(ways), 'one-way fibre')} make {counted(len(edges), 'edge')}")
+    if lone := len(edges) - len(pairs):
         source.warn(f"{counted(lone, 'fibre')} with none the other way count as edges too")
-    if unequal:
+    if unequal := count_unequal(pairs, lengths):
         source.warn(unequal_costs(unequal), "costs")
-    return [ways[arc] for arc in kept]
+    return edges
 
 
 def _node(element: dict[str, Any]) -> Record:
