@@ -105,10 +105,15 @@ class Improver:
         return self._run.meanwhile(lambda threads: unless(threads) or self._round(threads))
 
     def _rounded(self, point: Point, noise: float) -> Edges:
-        """Prunes the point's edges, least value first. The best design joins them so that they are enough."""
+        """Prunes the point's edges, and the best design's, which make them enough.
+
+        An edge goes first if much of its cost is not paid for by its value. So the dear ones are decided
+        while the cheap ones can still make up for them.
+        """
         spare = self._run.design.without(point.edges)
         value = np.concatenate([point.x + noise * self._rng.random(len(point.x)), np.zeros(len(spare))])
-        return prune(self._run.problem, Edges.joined([point.edges, spare]), self._run.clock, -value.round(6))
+        edges = Edges.joined([point.edges, spare])
+        return prune(self._run.problem, edges, self._run.clock, (1 + noise - value).round(6) * edges.cost)
 
     def _begin(self, design: Edges, fresh: bool) -> Search:
         run = self._run
