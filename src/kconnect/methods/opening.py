@@ -66,7 +66,8 @@ def open_run(run: Run) -> None:
         run.offer_bound(tree_proof)
         return
     steps = partial(_bound_by_degrees, run, degrees, rhs), partial(_prune_support, run)
-    proof, _ = run.clock.map(1 + (problem.n >= tuning.SIZES.opening_in_parallel), operator.call, steps)
+    threads = run.threads if problem.n >= tuning.SIZES.opening_in_parallel else 1
+    proof, _ = run.clock.map(threads, operator.call, steps)
     if requirement.risks is not None and requirement.risks.on_single_failures:
         run.offer(Rerouter(problem, run.support, run.rng, run.clock).built())
     _fit_to_ports(run)
