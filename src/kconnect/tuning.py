@@ -131,7 +131,7 @@ class StrongerRows:
     """How hard each family is sought, so that a round takes about as long as the solve after it."""
 
     least_violation: float = 0.01
-    spare_columns: float = 1.0
+    spare_columns: float = 0.5
     """For each node, beside those in use, in a lean program. The dearest are also the densest."""
     many_parts: int = 12
     """From this many parts on, violated partitions converge slowly, and `lp.forests` adds more."""
@@ -139,6 +139,12 @@ class StrongerRows:
     """For each hub, in the rounds that seek chains."""
     handshake_nodes: int = 2000
     """The row on all degrees is dense, so from this many nodes on it is left out."""
+    stretch_sizes: tuple[int, ...] = (15, 30, 60, 120, 240) * 3
+    """A lean program is cut into stretches of about each of these sizes, which then host chains."""
+    cheaper_share: tuple[float, float] = (0.85, 0.99)
+    """A stretch is joined by a random share of the edges, the cheapest ones, in this range."""
+    stretch_slack: float = 0.07
+    """For each of its nodes. With more it is a patch and no string, and its flows would be wasted."""
 
     most_slack_halved: float = 0.9
     """Half of a sum can be violated by only half of what its rows' slack leaves of 1."""
@@ -149,16 +155,20 @@ class StrongerRows:
     def parity_passes(self, n: int) -> int:
         return 3 if n < 5000 else 1
 
-    def parity_rows(self, n: int) -> int:
-        return 50 + n // 2
+    def parity_rows(self, n: int, beside_many_chains: bool) -> int:
+        return 50 + n // (6 if beside_many_chains else 2)
 
     def partition_removals(self, n: int) -> int:
         """Each set Γ that is tried takes a pass over the whole graph."""
         return min(20, 5 + 20_000 // n)
 
     def chain_members(self, n: int) -> int:
-        """The total size of the sets in which chains are sought."""
+        """The total size of the known sets in which chains are sought."""
         return 10 * n
+
+    def complements(self, widely: bool) -> int:
+        """How many hosts hold nearly all nodes. Their chains are the densest rows of all."""
+        return 2 if widely else 5
 
     def chain_rows(self, n: int) -> int:
         return 20 + n // 15

@@ -142,11 +142,11 @@ def test_a_row_has_its_textbook_right_side_and_a_malformed_one_has_none(k, row, 
     assert right_hand_sides(row, problem_of([k] * 7, [])).tolist() == [side]
 
 
-def separated(problem):
+def separated(problem, widely=False):
     """The rows that a few rounds of separation find, each of which cut off the point of its round."""
     relaxation, found = relax(opened(problem)), []
     for _ in range(3):
-        rows = stronger_rows(relaxation.point, relaxation.rows, relaxation.rng)
+        rows = stronger_rows(relaxation.point, relaxation.rows, relaxation.rng, widely=widely)
         left = Coefficients(rows, problem.n).activity(relaxation.columns, relaxation.x)
         assert (left < right_hand_sides(rows, problem)).all()
         found.append(rows)
@@ -181,9 +181,16 @@ def test_separated_rows_hold_for_every_design(node_failures, uniform):
 
 
 @pytest.mark.parametrize("node_failures", [True, False])
-def test_separated_chains_hold_for_the_design_that_does_least_for_them(node_failures):
+@pytest.mark.parametrize("stretches_alone", [False, True])
+def test_separated_chains_hold_for_the_design_that_does_least_for_them(
+    node_failures, stretches_alone, tuned, monkeypatch
+):
+    if stretches_alone:
+        monkeypatch.setattr("kconnect.lp.chains._known_hosts", lambda *_: (Ragged.empty(0), np.zeros(0)))
+        tuned("STRONGER_ROWS", stretch_sizes=(4, 8) * 10, stretch_slack=1.0)
     problems = (plane_problem(seed, 15, 3, node_failures) for seed in range(40))
-    problem, rows = next((p, rows) for p in problems if Kind.CHAIN in (rows := separated(p)).kind)
+    found = ((problem, separated(problem, widely=stretches_alone)) for problem in problems)
+    problem, rows = next((problem, rows) for problem, rows in found if Kind.CHAIN in rows.kind)
     chains = rows.take(np.flatnonzero(rows.kind == Kind.CHAIN)[:2])
     edges = every_candidate(problem)
     for coefficients, side in zip(matrix_of(chains, problem), right_hand_sides(chains, problem), strict=True):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from kconnect.compiled.decorators import kernel
+from kconnect.flow.components import components
 from kconnect.model.arrays import Flags, Indices, Longs
 from kconnect.model.ragged import Ragged
 
@@ -24,3 +25,15 @@ def ball(neighbours: Ragged, centres: Indices, most: int) -> Longs:
     nodes, seen = np.empty(most, dtype=np.int64), np.zeros(len(neighbours), dtype=bool)
     nodes[: len(centres)], seen[centres] = centres, True
     return nodes[: _spread(neighbours.start, neighbours.items, seen, nodes, len(centres))]
+
+
+def cells(n: int, ends: Indices, centres: Indices) -> Ragged:
+    """For each centre, the nodes that the search reaches from it first."""
+    tail, head = ends.ravel(), ends[:, ::-1].ravel()
+    order = ball(Ragged.grouped(tail, head, n), centres, n)
+    rank = np.full(n, n)
+    rank[order] = np.arange(len(order))
+    earliest, later = rank.copy(), order[len(centres) :]
+    np.minimum.at(earliest, tail, rank[head])
+    tree = components(len(order), np.column_stack([rank[later], earliest[later]]))
+    return Ragged.grouped(tree, order, len(centres))

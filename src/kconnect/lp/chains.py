@@ -9,7 +9,7 @@ import numpy as np
 
 from kconnect import tuning
 from kconnect.flow.attachment import by_attachment
-from kconnect.flow.ball import ball
+from kconnect.flow.ball import ball, cells
 from kconnect.flow.cuts import Cuts, failing_cuts, nodes_of, other_side
 from kconnect.flow.maxflow import Digraph
 from kconnect.lp.nests import best_nests
@@ -22,9 +22,13 @@ from kconnect.proof.rows import Kind, Rows
 _LEAST_GAIN = 0.02
 
 
-def chain_rows(point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generator, budget: int) -> Rows:
-    """`budget` limits the total size of the hosts that are tried."""
-    hosts, slack = _hosts(point, cuts, known, rng, budget)
+def chain_rows(point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generator, widely: bool) -> Rows:
+    """If `widely`, stretches are hosts too, and every row that is found is returned."""
+    effort = tuning.STRONGER_ROWS
+    found = [_known_hosts(point, cuts, known, rng, effort.complements(widely))]
+    if widely:
+        found.append(_stretches(point, rng))
+    hosts, slack = Ragged.joined([sets for sets, _ in found]), np.concatenate([slack for _, slack in found])
     gaps = _weak_cuts(point, hosts)
     host_of = hosts.owner[nodes_of(gaps.sets.items[gaps.sets.start[:-1]])]
     gain = ((point.problem.requirement.k + 1) / 2 - gaps.value) * (gaps.sets.sizes < hosts.sizes[host_of])
@@ -32,15 +36,16 @@ def chain_rows(point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generat
     useful = np.flatnonzero(gain > 1e-4)
     by_host = Ragged.grouped(host_of[useful], useful, len(hosts))
     promising = np.flatnonzero(np.bincount(host_of, gain, len(hosts)) > needed)
-    tried = rng.permutation(promising)[: tuning.STRONGER_ROWS.chain_rows(point.problem.n)]
+    tried = rng.permutation(promising)[: None if widely else effort.chain_rows(point.problem.n)]
     return _best_chains(hosts, tried, by_host.take(tried), gaps.sets, gain, needed[tried])
 
 
-def _hosts(
-    point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generator, budget: int
+def _known_hosts(
+    point: Point, cuts: NearCuts, known: Rows, rng: np.random.Generator, complements: int
 ) -> tuple[Ragged, Floats]:
     """Sides of cuts, and the hosts of known chains, with their slack. A few large ones are complements."""
     n, chains = point.problem.n, known.take(known.are(Kind.CHAIN))
+    budget = tuning.STRONGER_ROWS.chain_members(n)
     listed = Ragged(chains.sets.start[chains.first], chains.sets.items)
     first = np.unique(longs(listed.owner) * n + nodes_of(listed.items), return_index=True)[1]
     old = Rows.cuts(Ragged.grouped(listed.owner[first], listed.items[first], len(chains)))
@@ -51,9 +56,27 @@ def _hosts(
     # A single node's complement is tried only if its edges are fractional, as it is then on a weak string.
     fractional = np.bincount(cuts.entries.row, point.x[cuts.entries.edge] < 0.999, len(cuts.rhs)) > 0
     turned = rng.permutation(np.flatnonzero(fractional & (cuts.slack < 0.5)))
-    turned = turned[np.argsort(cuts.sets.sizes[turned] < 2, kind="stable")][: budget // (2 * n)]
+    turned = turned[np.argsort(cuts.sets.sizes[turned] < 2, kind="stable")][:complements]
     hosts = Ragged.joined([sets.take(direct), Ragged.of(other_side(sets[i], n) for i in turned)])
     return hosts, np.concatenate([slack[direct], slack[turned]])
+
+
+def _stretches(point: Point, rng: np.random.Generator) -> tuple[Ragged, Floats]:
+    """Random pieces of what the cheaper edges join, with their slack.
+
+    The relaxation can prop up a string with many dear edges of small value, so that no cut round it is tight.
+    """
+    n, effort = point.problem.n, tuning.STRONGER_ROWS
+    sizes, cost = longs(effort.stretch_sizes), np.pad(point.edges.cost, (len(point.problem.existing), 0))
+    dearest = np.quantile(cost, rng.uniform(*effort.cheaper_share, len(sizes)))
+    # Each size has a copy of the graph, so that one search serves all.
+    (copy, edge), count = np.nonzero(cost <= dearest[:, None]), n * len(sizes)
+    centres = np.flatnonzero(rng.random(count) * sizes.repeat(n) < 1)
+    pieces = cells(count, point.ends[edge] + n * copy[:, None], centres)
+    pieces = Ragged(pieces.start, pieces.items % n).take(pieces.sizes >= 3)
+    slack = -point.violation(Rows.cuts(pieces))
+    thin = slack < effort.stretch_slack * pieces.sizes
+    return pieces.take(thin), slack[thin]
 
 
 def _weak_cuts(point: Point, hosts: Ragged) -> Cuts:

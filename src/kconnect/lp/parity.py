@@ -7,7 +7,6 @@ that was added. So a violated row is a sum, modulo 2, that is odd and has less t
 
 import numpy as np
 
-from kconnect import tuning
 from kconnect.lp.elimination import light_odd_sums
 from kconnect.lp.point import ZERO, NearCuts, Point
 from kconnect.model.arrays import Flags, Floats, Indices, longs
@@ -16,8 +15,7 @@ from kconnect.proof.coefficients import Coefficients, Entries
 from kconnect.proof.rows import Kind, Rows
 
 
-def parity_rows(point: Point, cuts: NearCuts, rng: np.random.Generator, passes: int) -> Rows:
-    most = tuning.STRONGER_ROWS.parity_rows(point.problem.n)
+def parity_rows(point: Point, cuts: NearCuts, rng: np.random.Generator, passes: int, most: int) -> Rows:
     sums = odd_sums(cuts.entries, cuts.rhs, cuts.slack, cuts.sets.sizes, point.x, rng, passes, most)
     return _with_skips(Rows.of(Kind.PARITY, cuts.sets.take(sums.items), sums.sizes), point)
 

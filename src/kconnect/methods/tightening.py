@@ -16,7 +16,8 @@ def cutting_round(run: Run, relaxation: Relaxation, stronger: bool) -> bool:
     relaxation.resolve()
     added = relaxation.add_violated_cuts()
     if run.settings.stronger_rows and (stronger or not added):
-        rows = stronger_rows(relaxation.point, relaxation.rows, relaxation.rng)
+        widely = tuning.cutting(run.problem.n).lean and run.problem.requirement.uniform
+        rows = stronger_rows(relaxation.point, relaxation.rows, relaxation.rng, widely=widely)
         if len(rows) and run.problem.requirement.uniform:
             rows = Rows.joined([rows, forest_rows(relaxation)])
         added += relaxation.add_rows(rows)
