@@ -188,6 +188,8 @@ class Tiles:
     """Of those, its program starts with k and this many more of least reduced cost."""
     rounds: int = 3
     """Of cutting planes, at each visit. More sweeps gain more than more rounds."""
+    batch: int = 64
+    """Gains are summed after at most this many tiles, so that a long sweep ends once it has done enough."""
     chains_from: int = 3
     """Chains are the slow family, so they wait for this many sweeps."""
     ample_time: float = 6

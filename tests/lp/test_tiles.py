@@ -47,6 +47,7 @@ def test_no_sweep_proves_more_than_the_optimum(k, survive, tuned):
         run.offer_bound = lambda proof, run=run: setattr(run, "proof", proof)
         for _ in range(4):
             sweeper.sweep(2)
+            sweeper.price()
             assert audit(problem, encode(run.proof, None)).root_bound <= least * (1 + 1e-9)
         assert run.lower_bound > first
 
@@ -59,6 +60,7 @@ def test_a_few_sweeps_pass_the_plain_relaxation(k, tuned):
     sweeper = Sweeper(run)
     for _ in range(4):
         sweeper.sweep(2)
+        sweeper.price()
     assert run.lower_bound > relax(opened(problem)).value
 
 

@@ -103,7 +103,8 @@ class Tiling:
         pairs = np.unique(ends[ends[:, 0] != ends[:, 1]] @ [count, 1])
         with self._clock.pool(threads) as pool:
             for wave in _waves(np.column_stack(np.divmod(pairs, count)), count):
-                value += sum(pool.map(visit, wave))
+                for first in range(0, len(wave), tuning.TILES.batch):
+                    value += sum(pool.map(visit, wave[first : first + tuning.TILES.batch]))
         self.multipliers = Multipliers.joined(parts)
 
     def relaxation(

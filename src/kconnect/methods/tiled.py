@@ -1,5 +1,7 @@
 """What `auto` does on many points: it raises the bound tile by tile, while the search follows."""
 
+import contextlib
+
 from kconnect import tuning
 from kconnect.lp.relaxation import cost_scale
 from kconnect.lp.tiling import Tiling
@@ -31,14 +33,14 @@ class Sweeper:
         self.tiling = Tiling(problem, points.places, edges, run.proof, cost_scale(run.design), run.clock)
         self.sweeps, self._pricing_seconds = 0, 2 * run.reserve
 
-    def sweep(self, threads: int) -> bool:
-        """Says whether another is worth its time."""
-        run, before = self._run, self._run.lower_bound
-        self.tiling.sweep(
-            run.design, self.sweeps >= tuning.TILES.chains_from, self._rng, threads, self._is_over
-        )
+    def sweep(self, threads: int) -> None:
+        chains = self.sweeps >= tuning.TILES.chains_from
+        self.tiling.sweep(self._run.design, chains, self._rng, threads, self._is_over)
         self.sweeps += 1
-        began = run.now()
+
+    def price(self) -> bool:
+        """Proves the bound that the last sweep reached, and says whether another is worth its time."""
+        run, before, began = self._run, self._run.lower_bound, self._run.now()
         if (proof := self.tiling.priced()) is not None:
             run.offer_bound(proof)
         self._pricing_seconds = run.now() - began
@@ -56,18 +58,25 @@ def by_tiles(run: Run, improver: Improver, most_sweeps: float) -> Tiling:
     """The search is worth little without a guide, so the first sweep has every thread, as may the second."""
     began, sweeper = run.now(), Sweeper(run)
     tiling, gaining = sweeper.tiling, True
-    with run.bounding_phase("tiles"):
-        sweeper.sweep(run.threads)
-        if run.settings.gap is None and run.seconds_left > tuning.TILES.ample_time * (run.now() - began):
+
+    def advise() -> None:
+        improver.advise(tiling.point, tiling.edges, tiling.reduced.copy())
+
+    with contextlib.ExitStack() as searching:
+        with run.bounding_phase("tiles"):
             sweeper.sweep(run.threads)
-    with run.phase("search"):
-        improver.choose(tiling.point, tiling.edges, tiling.reduced)
-        improver.start_afresh()
-    while gaining and sweeper.sweeps < most_sweeps:
-        if not run.has_spare_threads:
-            with run.phase("search"):
-                improver.work(tuning.TILES.search_between)
-        with run.bounding_phase("tiles"), improver.meanwhile():
-            gaining = sweeper.sweep(1 if run.has_spare_threads else run.threads)
-        improver.choose(tiling.point, tiling.edges, tiling.reduced)
+            if run.settings.gap is None and run.seconds_left > tuning.TILES.ample_time * (run.now() - began):
+                sweeper.price()
+                sweeper.sweep(run.threads)
+            advise()
+            searching.enter_context(improver.meanwhile())
+            sweeper.price()
+        while gaining and sweeper.sweeps < most_sweeps:
+            if not run.has_spare_threads:
+                with run.phase("search"):
+                    improver.work(tuning.TILES.search_between)
+            with run.bounding_phase("tiles"):
+                sweeper.sweep(1 if run.has_spare_threads else run.threads)
+                gaining = sweeper.price()
+            advise()
     return tiling

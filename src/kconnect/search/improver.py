@@ -1,6 +1,7 @@
 """Steers the search: where it starts, when it starts afresh, and how it keeps the best of each try."""
 
 import contextlib
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -31,6 +32,7 @@ class Improver:
         self._choices = run.support
         self._guide: Point | None = None
         self._prices: Prices | None = None
+        self._advice = deque[tuple[Point, Edges, Floats]](maxlen=1)
         self._search: Search | None = None
         self._fresh = False
         self._sweeps = self._last_sweep = self._last_cost = 0.0
@@ -50,24 +52,24 @@ class Improver:
                 relaxation.columns, problem.candidates.nearest(k + tuning.SEARCH.nearest_beyond_k)
             )
             reduced = Pricer(problem, relaxation.proof.rows, relaxation.proof.y).reduced_costs(edges)
-            self.choose(relaxation.point, edges, reduced)
-        self.start_afresh()
+            self.advise(relaxation.point, edges, reduced)
+        self._begin(self._rounded(relaxation.point, noise=0.0), fresh=True)
 
-    def choose(self, point: Point, edges: Edges, reduced: Floats) -> None:
+    def advise(self, point: Point, edges: Edges, reduced: Floats) -> None:
         """Has later tries start from the point, and use its edges and those of least reduced cost.
 
-        The edges must be in order of key.
+        The edges must be in order of key. Any thread may call it, as the work waits for the next try.
         """
+        self._guide = point
+        self._advice.append((point, edges, reduced))
+
+    def _choose(self, point: Point, edges: Edges, reduced: Floats) -> None:
         likeliest = edges.best_at_each_node(
             reduced, self._run.problem.requirement.k + tuning.SEARCH.choices_beyond_k
         )
         likely = edges[likeliest]
-        self._guide, self._choices = point, Edges.union(likely, point.edges)
+        self._choices = Edges.union(likely, point.edges)
         self._prices = Prices(self._run.problem.n, likely, reduced[likeliest])
-
-    def start_afresh(self) -> None:
-        assert self._guide is not None
-        self._begin(self._rounded(self._guide, noise=0.0), fresh=True)
 
     def start_from(self, design: Edges) -> None:
         self._begin(prune(self._run.problem, design, self._run.clock), fresh=True)
@@ -118,13 +120,17 @@ class Improver:
     def _begin(self, design: Edges, fresh: bool) -> Search:
         run = self._run
         run.offer(design)
+        if self._advice:
+            self._choose(*self._advice.pop())
         choices = Edges.joined([self._choices, run.design])
         self._search = Search(run.problem, design, choices, self._rng, run.clock, self._prices)
         self._fresh, self._sweeps, self._last_sweep, self._last_cost = fresh, 0.0, 0.0, design.total
         return self._search
 
     def _round(self, threads: int) -> float:
-        search = self._search or self._begin(self._run.design, fresh=True)
+        search = self._search or self._begin(
+            self._run.design if self._guide is None else self._rounded(self._guide, noise=0.0), fresh=True
+        )
         covered = search.run_round(threads, depth=tuning.SEARCH.depth(self._sweeps) if self._fresh else 1.0)
         self._sweeps += covered
         design = search.design
