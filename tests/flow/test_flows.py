@@ -7,7 +7,7 @@ from reference.instances import FAILURE_NAMES, FAILURES, feasible_problem, rando
 from reference.oracles import cut_rows, meets
 
 from kconnect.flow.attachment import by_attachment
-from kconnect.flow.ball import cells
+from kconnect.flow.ball import territories
 from kconnect.flow.changes import prune
 from kconnect.flow.components import components
 from kconnect.flow.cuts import failing_cuts
@@ -110,9 +110,12 @@ def test_flows_that_go_on_from_the_last_have_the_values_of_fresh_ones(node_capac
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_each_node_is_in_the_cell_of_a_nearest_centre(seed):
+def test_each_node_is_in_the_territory_of_a_nearest_centre(seed):
     graph, centres = nx.gnm_random_graph(40, 45, seed=seed), [3, 30, 11, 12]
-    found, nearest = cells(40, ints(list(graph.edges)), ints(centres)), nx.multi_source_dijkstra_path_length
+    found, nearest = (
+        territories(40, ints(list(graph.edges)), ints(centres)),
+        nx.multi_source_dijkstra_path_length,
+    )
     steps = nearest(graph, centres)
     assert sorted(found.items.tolist()) == sorted(steps)
     for centre, nodes in zip(centres, found.tolist(), strict=True):

@@ -27,8 +27,8 @@ def ball(neighbours: Ragged, centres: Indices, most: int) -> Longs:
     return nodes[: _spread(neighbours.start, neighbours.items, seen, nodes, len(centres))]
 
 
-def cells(n: int, ends: Indices, centres: Indices) -> Ragged:
-    """For each centre, the nodes that the search reaches from it first."""
+def territories(n: int, ends: Indices, centres: Indices) -> Ragged:
+    """Shares out the nodes that the centres reach, each to a centre that is fewest steps away."""
     tail, head = ends.ravel(), ends[:, ::-1].ravel()
     order = ball(Ragged.grouped(tail, head, n), centres, n)
     rank = np.full(n, n)

@@ -9,7 +9,7 @@ import numpy as np
 
 from kconnect import tuning
 from kconnect.flow.attachment import by_attachment
-from kconnect.flow.ball import ball, cells
+from kconnect.flow.ball import ball, territories
 from kconnect.flow.cuts import Cuts, failing_cuts, nodes_of, other_side
 from kconnect.flow.maxflow import Digraph
 from kconnect.lp.nests import best_nests
@@ -72,7 +72,7 @@ def _stretches(point: Point, rng: np.random.Generator) -> tuple[Ragged, Floats]:
     # Each size has a copy of the graph, so that one search serves all.
     (copy, edge), count = np.nonzero(cost <= dearest[:, None]), n * len(sizes)
     centres = np.flatnonzero(rng.random(count) * sizes.repeat(n) < 1)
-    pieces = cells(count, point.ends[edge] + n * copy[:, None], centres)
+    pieces = territories(count, point.ends[edge] + n * copy[:, None], centres)
     pieces = Ragged(pieces.start, pieces.items % n).take(pieces.sizes >= 3)
     slack = -point.violation(Rows.cuts(pieces))
     thin = slack < effort.stretch_slack * pieces.sizes
